@@ -86,7 +86,7 @@ def grids(content: Content, text: str | None) -> Iterator[Grid]:
 
 def separators(lines: list[str]) -> list[str]:
     sample = [re.sub(r'"[^"]*"', "0", line[:5000]).strip() for line in lines[:SAMPLE]]
-    sample = [line for line in sample if re.search(r"\d", line)] or [""]
+    sample = [line for line in sample if re.search(r"\d", line)] or sample
     marks = [mark for mark in ";\t|," if median_high(line.count(mark) for line in sample)]
     # A short table under a long title has its separator in few lines.
     marks += [mark for mark in ";\t|," if mark not in marks and mark in "".join(sample)]

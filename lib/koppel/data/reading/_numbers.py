@@ -17,7 +17,7 @@ _WORDS = "- -- --- – — . ? n/e n/a n.a. n.a na nan nat null none <na> k.a. n
 _ERRORS = "#n/a #nv #value! #wert! #div/0! #ref! #bezug! #num! #zahl! #name?"
 _MISSING = pa.array(["", *_WORDS.split(), *_ERRORS.split()])
 _CODES = (-999, -999.9, -9999, -9999.9, -99999)
-_PATTERNS = {
+PATTERNS = {
     mark: rf"[-+]?((\d+(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?"
     rf"|[1-9]\d?\d?(\{group}\d\d\d)+(\{mark}\d*)?)"
     for mark, group in (".,", ",.")
@@ -55,7 +55,7 @@ def to_numbers(
         held = cells if there.all() else cells.filter(there)
         marks[name] = _marks(held, given)
         if not marks[name]:
-            held = _tidy(held)
+            held = tidy(held)
             marks[name] = _marks(held, given) or _refuse(name, held, lines[there], given)
         tidied[name] = held, there
     proven = {options[0] for options in marks.values() if len(options) == 1}
@@ -94,7 +94,7 @@ def codes_for_missing(values: Array) -> np.ndarray:
 
 def _marks(cells: Cells, given: str | None) -> list[str]:
     """The decimal marks with which every cell is a number."""
-    return [mark for mark in given or ".," if all_match(cells, _PATTERNS[mark])]
+    return [mark for mark in given or ".," if all_match(cells, PATTERNS[mark])]
 
 
 def _parse(cells: Cells, mark: str) -> Array:
@@ -111,7 +111,7 @@ def _parse(cells: Cells, mark: str) -> Array:
     return cells.cast(pa.float64()).to_numpy()
 
 
-def _tidy(cells: Cells) -> Cells:
+def tidy(cells: Cells) -> Cells:
     """Plain minus signs, and no spaces or apostrophes between thousands."""
     cells = pc.replace_substring_regex(cells, r"^[−–](.*)|^(\d.*)-$", r"-\1\2")
     grouped = matches(cells, r"^[-+]?\d{1,3}(['’ \x{a0}\x{202f}]\d{3})+([.,]\d*)?$")
@@ -119,7 +119,7 @@ def _tidy(cells: Cells) -> Cells:
 
 
 def _refuse(name: str, cells: Cells, lines: np.ndarray, given: str | None) -> list[str]:
-    fits = {mark: matches(cells, f"^{_PATTERNS[mark]}$") for mark in given or ".,"}
+    fits = {mark: matches(cells, f"^{PATTERNS[mark]}$") for mark in given or ".,"}
     mark = max(fits, key=lambda mark: fits[mark].sum())
     row = np.argmin(fits[mark])
     word = "point" if mark == "." else "comma"

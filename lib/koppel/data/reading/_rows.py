@@ -1,0 +1,184 @@
+"""A table that someone typed, one thing to a row, as parameter objects."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import pyarrow as pa
+
+from koppel._errors import InputError
+from koppel._schema import FieldError, Parameters
+from koppel.data.reading import _numbers
+from koppel.data.reading._bytes import load
+from koppel.data.reading._grid import Grid, grids, text_of
+from koppel.data.reading._options import DataFile, with_options
+from koppel.data.reading._read import about
+
+_TITLE_ROWS, _MOST_ROWS, _FAULTS_SHOWN = 30, 100_000, 50
+_TOTAL = re.compile(r"(?i)(grand |sub)?totals?|sum|(zwischen|gesamt)?summe|(ins)?gesamt")
+
+
+class Row(Parameters):
+    """The base of what one row describes."""
+
+
+_Row = TypeVar("_Row", bound=Row)
+
+
+class Column(NamedTuple):
+    """How people head a field's column."""
+
+    headings: Sequence[str] = ()
+    """Besides the field's own name. Case, accents and punctuation do not count."""
+    unit: str = ""
+    """It may follow the heading, and each number."""
+
+
+class Rows(NamedTuple, Generic[_Row]):
+    rows: list[_Row]
+    notes: list[str]
+    """What was passed over."""
+
+
+def read_typed_table(
+    file: str | Path | DataFile, kind: type[_Row], columns: Mapping[str, Column], **options: Any
+) -> Rows[_Row]:
+    """One `kind` for each row of a CSV file or workbook. All faults are reported together.
+
+    The headings may stand below a title, in any order, among others. An empty cell leaves the
+    field at its default. Of the `options`, `decimal` and `sheet` apply.
+    """
+    file = with_options(file, options)
+    with about(file):
+        grid, header, places = _find(file, kind, columns)
+    name, headings = file.path.name, grid.row(header)
+    notes = [f"{name}: {grid.note}"] * bool(grid.note)
+    faults = []
+    for place, heading in enumerate(headings):
+        if heading and place not in places.values():
+            # A misspelt optional column must not pass for one of the user's own.
+            near = get_close_matches(_fold(heading), _spellings(columns), n=1, cutoff=0.85)
+            if near and (field := _spellings(columns)[near[0]]) not in places:
+                faults.append(f"row {grid.lines[header]}: is the column {heading!r} {field}?")
+            notes.append(f"{name}: the column {heading!r} is not used.")
+    body = {int(grid.lines[n]): grid.row(n) for n in range(header + 1, len(grid.lines))}
+    numeric = {field for field in places if _takes_numbers(kind, field)}
+    for cells in body.values():
+        for field in numeric:
+            cells[places[field]] = _bare(cells[places[field]], columns[field].unit)
+    mark = file.decimal or _mark([row[places[f]] for row in body.values() for f in numeric], grid)
+    rows = []
+    for line, cells in body.items():
+        if any(_TOTAL.fullmatch(cell.strip(" :")) for cell in cells):
+            notes.append(f"{name}: row {line} is a total, and is left out.")
+        elif cells != headings:
+            given = {field: cells[place] for field, place in places.items()}
+            row, problems = _row(kind, given, numeric, mark)
+            rows += [row] if row else []
+            if any(cell and not heading for cell, heading in zip(cells, headings, strict=True)):
+                problems = [("", "a cell has no heading above it; is there a comma too many?")]
+            for field, text in problems:
+                shown = headings[places[field]] if field in places else field
+                faults.append(f"row {line}{f', column {shown!r}' * bool(shown)}: {text}")
+    if faults or not rows:
+        more = [f"and {len(faults) - _FAULTS_SHOWN} more"] * (len(faults) > _FAULTS_SHOWN)
+        lines = faults[:_FAULTS_SHOWN] + more or ["has no row below its headings"]
+        raise InputError("\n".join(f"{file.path}: {line}" for line in lines))
+    return Rows(rows, notes)
+
+
+def _fold(text: str) -> str:
+    text = unicodedata.normalize("NFKD", text.casefold())
+    return re.sub(r"(?<=[aou])e|[^a-z0-9]", "", text)  # Fläche and Flaeche alike
+
+
+def _spellings(columns: Mapping[str, Column]) -> dict[str, str]:
+    return {
+        _fold(f"{heading} {unit}"): field
+        for field, column in columns.items()
+        for heading in (field, *column.headings)
+        for unit in ("", column.unit, f"in {column.unit}" * bool(column.unit))
+    }
+
+
+def _find(
+    file: DataFile, kind: type[Parameters], columns: Mapping[str, Column]
+) -> tuple[Grid, int, dict[str, int]]:
+    """The grid and its row with the most known headings, and each field's place in that."""
+    content, spellings = load(file), _spellings(columns)
+    best: tuple[Grid, int, list[str | None]] | None = None
+    for grid in grids(content, text_of(content)):
+        for number in range(min(len(grid.lines), _TITLE_ROWS)):
+            fields = [spellings.get(_fold(cell)) for cell in grid.row(number)]
+            if best is None or len(set(fields) - {None}) > len(set(best[2]) - {None}):
+                best = grid, number, fields
+        if best and set(best[2]) >= (needed := _required(kind)) and needed:
+            break
+    if best is None:
+        raise InputError("is empty")
+    grid, number, fields = best
+    if missing := sorted(_required(kind) - set(fields)):
+        found = ", ".join(repr(cell[:40]) for cell in grid.row(number)[:20] if cell)
+        raise InputError(f"has no column for {', '.join(missing)}; its headings read {found}")
+    for field in filter(None, fields):
+        if fields.count(field) > 1:
+            raise InputError(f"row {grid.lines[number]}: two columns give {field}")
+    if len(grid.lines) > _MOST_ROWS:
+        raise InputError(f"has more than {_MOST_ROWS:,} rows")
+    return grid, number, {field: place for place, field in enumerate(fields) if field}
+
+
+def _required(kind: type[Parameters]) -> set[str]:
+    return {name for name, field in kind.model_fields.items() if field.is_required()}
+
+
+def _takes_numbers(kind: type[Parameters], field: str) -> bool:
+    return bool(re.search(r"\b(float|int)\b", repr(kind.model_fields[field].annotation)))
+
+
+def _bare(cell: str, unit: str) -> str:
+    """The cell without its unit and its spaces; empty if it says that there is no value."""
+    if not _numbers.present(pa.array([cell]))[0]:
+        return ""
+    number = re.fullmatch(r"([-+−]?[\d.,'’ ]*\d)\s*([^\d\s.,].*)", cell)
+    if unit and number and _fold(number[2]) == _fold(unit):
+        cell = number[1]
+    return _numbers.tidy(pa.array([cell]))[0].as_py()
+
+
+def _mark(cells: list[str], grid: Grid) -> str | None:
+    """The decimal mark that the table's numbers prove, if they do."""
+    proven = {marks[0] for cell in cells if len(marks := _marks_of(cell)) == 1}
+    if len(proven) == 1:
+        return proven.pop()
+    return "." if grid.separator == "," and not any("," in cell for cell in cells) else None
+
+
+def _marks_of(cell: str) -> list[str]:
+    return [mark for mark, pattern in _numbers.PATTERNS.items() if re.fullmatch(pattern, cell)]
+
+
+def _row(
+    kind: type[_Row], cells: dict[str, str], numeric: set[str], mark: str | None
+) -> tuple[_Row | None, list[tuple[str, str]]]:
+    fields: dict[str, Any] = {field: cell for field, cell in cells.items() if cell}
+    problems = {}
+    for field in [field for field in fields if field in numeric]:
+        cell, marks = fields.pop(field), _marks_of(cells[field])
+        if not marks:
+            problems[field] = f"{cell[:40]!r} is no number"
+        elif len(marks) > 1 and mark is None and re.search("[.,]", cell):
+            problems[field] = f"{cell} may have a decimal mark or a thousands separator"
+        else:
+            own = mark if mark in marks else marks[0]
+            fields[field] = float(cell.replace("," if own == "." else ".", "").replace(",", "."))
+    try:
+        row = kind(**fields)
+    except FieldError as error:
+        row = None
+        for path, text in error.problems:
+            problems.setdefault(str(path[0]) if path else "", text)
+    return None if problems else row, list(problems.items())
