@@ -1,7 +1,7 @@
 """Frozen, validated parameter objects whose errors name the field."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from koppel._errors import InputError, unknown
 
 Array = NDArray[np.float64]
+Values = TypeVar("Values", float, Array)
 
 
 def _as_number(value: Any) -> Any:

@@ -2,12 +2,14 @@
 
 import math
 
+import numpy as np
+
 from koppel._jit import step
-from koppel._schema import Efficiency, NonNegative, Parameters, Positive
+from koppel._schema import Array, Efficiency, NonNegative, Parameters, Positive, Values
 
 
 class Collector(Parameters):
-    """A collector field, per m² of aperture."""
+    """A collector field, per m² of the area that its curve refers to."""
 
     optical_efficiency: Efficiency
     """η₀: efficiency without heat loss."""
@@ -26,6 +28,21 @@ class Collector(Parameters):
     def flow_w_per_m2k(self) -> float:
         """Heat carried away per kelvin between outlet and inlet."""
         return self.flow_kg_per_m2h * self.heat_capacity_kj_per_kgk / 3.6
+
+
+@step
+def curve_heat(collector: Collector, irradiance: Values, above_air_k: Values) -> Values:
+    """The efficiency curve in W/m², η₀·I − k₁·ΔT − k₂·ΔT², at a mean fluid temperature ΔT.
+
+    It is negative where the losses prevail.
+    """
+    loss = collector.linear_loss_w_per_m2k + collector.quadratic_loss_w_per_m2k2 * abs(above_air_k)
+    return collector.optical_efficiency * irradiance - loss * above_air_k
+
+
+def incidence_factor(cos_incidence: Array, b0: float) -> Array:
+    """The share of η₀ that is left for a slanting beam: 1 − b₀·(1/cos θ − 1), from 0 to 1."""
+    return np.clip(1 - b0 * (1 / np.maximum(cos_incidence, 1e-9) - 1), 0, 1)
 
 
 @step

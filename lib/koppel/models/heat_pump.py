@@ -1,15 +1,14 @@
 """Heat pumps as a fixed share of the Carnot COP, and the heating curve that sets their sink."""
 
-from typing import Self, TypeVar
+from typing import Self
 
 import numpy as np
 from pydantic import model_validator
 
 from koppel._jit import step
-from koppel._schema import Array, Number, Parameters, Positive, field_error
+from koppel._schema import Number, Parameters, Positive, Values, field_error
 
 _ZERO_CELSIUS_K = 273.15
-_Values = TypeVar("_Values", float, Array)
 
 
 class HeatPump(Parameters):
@@ -54,7 +53,7 @@ class HeatPump(Parameters):
 
 
 @step
-def cop(pump: HeatPump, source_c: _Values, sink_c: _Values | float) -> _Values:
+def cop(pump: HeatPump, source_c: Values, sink_c: Values | float) -> Values:
     """Coefficient of performance, ν·T_sink / (T_sink − T_source) with T in kelvin.
 
     ν is the pump's `carnot_share`. The result lies between 1 and its `max_cop`.
@@ -66,8 +65,8 @@ def cop(pump: HeatPump, source_c: _Values, sink_c: _Values | float) -> _Values:
 
 @step
 def heating_curve(
-    temp_air: _Values, design_c: float, design_air_c: float = -10.0, room_c: float = 20.0
-) -> _Values:
+    temp_air: Values, design_c: float, design_air_c: float = -10.0, room_c: float = 20.0
+) -> Values:
     """Flow or return temperature of a heating circuit, °C.
 
     It rises linearly from `room_c`, when the air outside is that warm, to `design_c` at

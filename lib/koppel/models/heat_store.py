@@ -9,8 +9,10 @@ from typing import NamedTuple, Self
 from pydantic import model_validator
 
 from koppel._jit import step
-from koppel._schema import NonNegative, Number, Parameters, Positive, field_error
+from koppel._schema import NonNegative, Number, Parameters, Positive, Values, field_error
 from koppel.models.collector import Collector, useful_heat
+
+_WATER_KWH_PER_LK = 4.186 / 3600
 
 
 class Layers(NamedTuple):
@@ -43,6 +45,19 @@ class LayeredStore(Parameters):
             raise field_error("loses more than the capacity within an hour", "full_loss_kw")
         return self
 
+    @classmethod
+    def of_volume(
+        cls, litres: float, loss_w_per_k: float, room_c: float = 15.0, full_c: float = 90.0
+    ) -> Self:
+        """A tank of water that loses heat to a room."""
+        span_k = full_c - room_c
+        return cls(
+            capacity_kwh=water_kwh(litres, span_k),
+            full_loss_kw=loss_w_per_k * span_k / 1000,
+            empty_c=room_c,
+            full_c=full_c,
+        )
+
     @property
     def layer_kwh_per_k(self) -> float:
         """Heat capacity of one layer."""
@@ -57,6 +72,11 @@ class LayeredStore(Parameters):
     def kept_per_hour(self) -> float:
         """Share of the content that is left after an hour's standing loss."""
         return 1 - self.full_loss_kw / self.capacity_kwh
+
+
+def water_kwh(litres: Values, rise_k: Values) -> Values:
+    """The heat that warms this much water."""
+    return litres * _WATER_KWH_PER_LK * rise_k
 
 
 @step
@@ -89,6 +109,36 @@ def charge(
         layers.bottom + part * bottom, layers.middle + part * middle, layers.top + part * top
     )
     return warmed, accepted
+
+
+@step
+def top_up(
+    store: LayeredStore, layers: Layers, offer_kwh: float, top_c: float, middle_c: float
+) -> tuple[Layers, float]:
+    """Raise the top layer to `top_c`, then the middle one to `middle_c`. Returns the kWh too.
+
+    This is a heater whose ports leave the bottom cold. `middle_c` must not exceed `top_c`.
+    """
+    offer_k = offer_kwh * store.layer_k_per_kwh
+    top_k = min(max(top_c - layers.top, 0.0), offer_k)
+    middle_k = min(max(middle_c - layers.middle, 0.0), offer_k - top_k)
+    warmed = Layers(layers.bottom, layers.middle + middle_k, layers.top + top_k)
+    return warmed, (top_k + middle_k) * store.layer_kwh_per_k
+
+
+@step
+def heat_bottom(store: LayeredStore, layers: Layers, heat_kwh: float) -> Layers:
+    """The layers after a coil has warmed the bottom one, which mixes with those it overtakes."""
+    bottom, middle, top = (
+        layers.bottom + heat_kwh * store.layer_k_per_kwh,
+        layers.middle,
+        layers.top,
+    )
+    if bottom > middle:
+        bottom = middle = (bottom + middle) / 2
+    if middle > top:
+        bottom = middle = top = (bottom + middle + top) / 3
+    return Layers(bottom, middle, top)
 
 
 @step

@@ -111,6 +111,14 @@ def sun_position(weather: Weather) -> pd.DataFrame:
     return pd.DataFrame(angles, index=weather.index)
 
 
+def cos_incidence(weather: Weather, tilt_deg: float, azimuth_deg: float) -> Array:
+    """Cosine of the beam's angle to a plane's normal, in the middle of each interval."""
+    from pvlib.irradiance import aoi_projection
+
+    sky = _sky(weather, 0.5)
+    return aoi_projection(tilt_deg, azimuth_deg, sky.solar_zenith, sky.solar_azimuth)
+
+
 def _sky(weather: Weather, moment: float) -> _Sky:
     """The sky at a moment (0 to 1) of each interval, computed once per `Weather`."""
     skies = _SKIES.setdefault(weather, {})

@@ -27,14 +27,17 @@ class Chapter:
     """Shows a notebook's results and, under `koppel run` or `make`, saves them in the run's folder.
 
     Anywhere else (JupyterLab, plain papermill, nbval) it shows the same and saves nothing.
-    `data` is the data edition; `study` names the table of published values that it scores.
+    `data` is the data edition; `study` names the tables of published values that it scores.
     """
 
-    def __init__(self, data: str = "standard", *, study: str = "building-stock") -> None:
+    def __init__(
+        self, data: str = "standard", *, study: str | Iterable[str] = "building-stock"
+    ) -> None:
         check_edition(data)
         self.data = data
-        self._published = read_published(study)
-        self._record = Record(study)
+        studies = [study] if isinstance(study, str) else list(study)
+        self._published = {id: row for one in studies for id, row in read_published(one).items()}
+        self._record = Record(" ".join(studies))
         self._summary: dict[str, float] = {}
         folder = os.environ.get(FOLDER_VARIABLE)
         self._folder = Path(folder) if folder else None
@@ -160,11 +163,18 @@ class Chapter:
         self._record.scores[id] = judge(self._row(id), float(value), note, verdict, arithmetic)
         self._save_record()
 
-    def score_printed(self, values: Mapping[str, float], note: str = "") -> None:
+    def score_printed(
+        self,
+        values: Mapping[str, float],
+        note: str = "",
+        verdict: Literal["erratum", "calibrated"] | None = None,
+        *,
+        arithmetic: bool = False,
+    ) -> None:
         """Score a computed table by id, passing over the cells that the report does not print."""
         for id in filter(self._published.__contains__, values):
             self._record.scores[id] = judge(
-                self._published[id], float(values[id]), note, None, False
+                self._published[id], float(values[id]), note, verdict, arithmetic
             )
         self._save_record()
 
@@ -240,7 +250,8 @@ class Chapter:
 
     def _unknown(self, id: str) -> ValueError:
         problem = unknown("published id", id, self._published).partition(" Valid:")[0]
-        return ValueError(f"{problem} See data/raw/published/{self._record.study}.csv")
+        files = (f"data/raw/published/{study}.csv" for study in self._record.study.split())
+        return ValueError(f"{problem} See {' and '.join(files)}")
 
     def _save(self, kind: str, name: str, suffix: str, content: str | bytes) -> None:
         if not re.fullmatch(r"\w[\w.-]*", name, re.ASCII):

@@ -23,7 +23,7 @@ LIVE_ONLY = (INTERACTIVE, "application/vnd.jupyter.widget-view+json")
 class Record:
     """The content of a run's `report.json`."""
 
-    study: str = ""
+    study: str = ""  # or several, with spaces between
     findings: list[str] = field(default_factory=list)
     stand_ins: list[str] = field(default_factory=list)
     shown_tables: list[str] = field(default_factory=list)

@@ -38,10 +38,11 @@ def scorecard(records: Mapping[str, Record]) -> tuple[Table, Table]:
 def _claims(records: Mapping[str, Record]) -> dict[tuple[str, str], Score]:
     scores, owners, clashes = {}, dict[tuple[str, str], str](), []
     for chapter, record in records.items():
-        for id, score in record.scores.items():
-            scores[record.study, id] = score
-            if (owner := owners.setdefault((record.study, id), chapter)) != chapter:
-                clashes.append(f"{record.study}/{id} ({owner} and {chapter})")
+        for study in record.study.split():
+            for id in filter(read_published(study).__contains__, record.scores):
+                scores[study, id] = record.scores[id]
+                if (owner := owners.setdefault((study, id), chapter)) != chapter:
+                    clashes.append(f"{study}/{id} ({owner} and {chapter})")
     if clashes:
         raise InputError(f"two chapters claim these published values: {', '.join(clashes)}")
     return scores

@@ -46,15 +46,17 @@ def judge(
     """Compare the unrounded `value` with a published row."""
     if not math.isfinite(value):
         raise ValueError(f"{row['id']}: the computed value is {value}")
+    published, tolerance = float(row["value"]), float(row["tolerance"])
+    # Binary fractions must not push a value that lies exactly on the limit over it.
+    is_near = abs(value - published) <= tolerance + 1e-12 * max(1.0, abs(published))
     if verdict is None:
-        published, tolerance = float(row["value"]), float(row["tolerance"])
-        # Binary fractions must not push a value that lies exactly on the limit over it.
-        slack = 1e-12 * max(1.0, abs(published))
-        verdict = "agrees" if abs(value - published) <= tolerance + slack else "differs"
+        verdict = "agrees" if is_near else "differs"
     elif verdict not in ("erratum", "calibrated"):
         raise ValueError(f"{row['id']}: only 'erratum' or 'calibrated' can be set, not {verdict!r}")
     elif not note.strip():
         raise ValueError(f"{row['id']}: the verdict {verdict!r} needs a note")
+    elif verdict == "calibrated" and not is_near:
+        note = f"{note.rstrip('.')}; outside the tolerance even so"
     return Score(_beside(row, value), verdict, note, arithmetic)
 
 

@@ -3,10 +3,13 @@
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
+from koppel._schema import Array
 from koppel.solvers import SolverError
 
 if TYPE_CHECKING:
@@ -40,15 +43,53 @@ def solve(
         _, condition = model.solve(
             "highs", io_api="direct", output_flag=False, threads=1, mip_rel_gap=gap, **options
         )
-    if condition in ("infeasible", "unbounded", "infeasible_or_unbounded"):
-        raise NoSolutionError(f"HiGHS found the model {condition.replace('_', ' ')}")
-    if condition != "optimal":
-        raise SolverError(f"HiGHS stopped without a proven optimum: {condition.replace('_', ' ')}")
+    _require_optimum(condition.replace("_", " "))
     info = model.solver_model.getInfo()
     objective = info.objective_function_value
     if model.type == "LP":
         return Proof(objective, objective, 0.0)
     return Proof(objective, info.mip_dual_bound, info.mip_gap)
+
+
+class Resolvable:
+    """A linear programme that is built once, and solved again with some variables fixed.
+
+    Each solve starts from the basis of the last, so a sweep of near cases is quick.
+    """
+
+    def __init__(self, model: "linopy.Model") -> None:
+        with _quiet():
+            self._highs = model.to_highspy(set_names=False)
+            self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)
+        labels, problem = model.matrices.vlabels, self._highs.getLp()
+        self._columns = {
+            name: np.searchsorted(labels, variable.labels.to_numpy())
+            for name, variable in model.variables.items()
+        }
+        self._bounds = np.column_stack([problem.col_lower_, problem.col_upper_])
+        self._fixed: set[int] = set()
+
+    def solve(self, fixed: Mapping[str, float]) -> tuple[float, dict[str, Array]]:
+        """The least cost and all variables, with these scalar ones fixed and all others free."""
+        values = {int(self._columns[name]): value for name, value in fixed.items()}
+        for column in self._fixed | set(values):
+            low, high = (values[column],) * 2 if column in values else self._bounds[column]
+            self._highs.changeColBounds(column, low, high)
+        self._fixed = set(values)
+        self._highs.run()
+        condition = self._highs.modelStatusToString(self._highs.getModelStatus()).lower()
+        _require_optimum(condition)
+        solution = np.array(self._highs.getSolution().col_value)
+        variables = {name: solution[columns] for name, columns in self._columns.items()}
+        return self._highs.getInfo().objective_function_value, variables
+
+
+def _require_optimum(condition: str) -> None:
+    if "infeasible" in condition or "unbounded" in condition:
+        raise NoSolutionError(f"HiGHS found the model {condition}")
+    if condition != "optimal":
+        raise SolverError(f"HiGHS stopped without a proven optimum: {condition}")
 
 
 @contextmanager

@@ -1,5 +1,8 @@
 """Line and range charts of days and years. Each takes one column per series."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -7,6 +10,42 @@ import pandas as pd
 from koppel.report import theme
 
 _POINTS = 150
+
+
+def lines(
+    frame: pd.DataFrame,
+    *,
+    y_title: str,
+    points: bool = False,
+    zero: bool = True,
+    log_x: bool = False,
+    marked: Iterable[tuple[Any, float]] = (),
+    level: float | None = None,
+) -> alt.LayerChart:
+    """Each column over the index. The names of index and columns title the x axis and the legend.
+
+    Columns that are numbers get an ordered scale of colours. Each (x, y) in `marked` gets a cross,
+    and `level` a dashed line.
+    """
+    tidy = frame.rename_axis(index="x", columns="series").melt(ignore_index=False).reset_index()
+    legend = str(frame.columns.name or "") or None
+    colour = theme.colour("series:N", frame.columns, legend)
+    if frame.columns.dtype.kind in "if":
+        colour = alt.Color("series:O", title=legend).scale(
+            scheme=alt.SchemeParams("viridis", extent=[0.9, 0])
+        )
+    x = alt.X("x:Q", title=str(frame.index.name or ""))
+    x = x.scale(zero=False, nice=False, type="log" if log_x else "linear")
+    y = alt.Y("value:Q", title=y_title).scale(zero=zero)
+    curves = alt.Chart(tidy.dropna()).mark_line(point={"size": 20} if points else False)
+    layers = [curves.encode(x, y, colour)]
+    if crosses := list(marked):
+        at = alt.Chart(pd.DataFrame(crosses, columns=["x", "value"]))
+        layers.append(at.mark_point(shape="cross", color="black", size=45, opacity=1).encode(x, y))
+    if level is not None:
+        at = alt.Chart(pd.DataFrame({"value": [level]}))
+        layers.append(at.mark_rule(strokeDash=[4, 3]).encode(y))
+    return alt.LayerChart(layer=layers).properties(width=520)
 
 
 def duration_curves(frame: pd.DataFrame, *, y_title: str, step_h: float = 1.0) -> alt.Chart:
