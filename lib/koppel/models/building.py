@@ -5,6 +5,7 @@ numbers are those of the standard's annex C. Powers are in W for the zone as giv
 1 m² yields W/m².
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -19,6 +20,16 @@ from koppel._schema import Array, NonNegative, Parameters, Positive, field_error
 
 AIR_HEAT_CAPACITY_WH_PER_M3K = 1200 / 3600
 """ISO 13790, 9.3.1. Times volume and air change per hour, it gives H_ve in W/K."""
+
+
+class MassStore(NamedTuple):
+    """A zone's mass, when it is warmer than it would be at the set point."""
+
+    wh_per_k: float
+    exchanged_per_h: float
+    """Share of the gap between air and mass that closes in an hour."""
+    lost_per_h: float
+    """Share of the extra heat that leaves the building in an hour."""
 
 
 class Zone(Parameters):
@@ -60,6 +71,16 @@ class Zone(Parameters):
                 "opaque_w_per_k",
             )
         return self
+
+    def as_store(self, ventilation_w_per_k: float) -> "MassStore":
+        """The mass as a heat store, for small rises above whatever the set point is."""
+        h_is = self.air_surface_w_per_m2k * self.total_area_per_floor_area * self.floor_area_m2
+        wh_per_k = self.heat_capacity_j_per_m2k * self.floor_area_m2 / 3600
+        loss_w_per_k = self.opaque_w_per_k + self.window_w_per_k + ventilation_w_per_k
+        to_air_w_per_k = 1 / (1 / h_is + 1 / self._h_ms())
+        return MassStore(
+            wh_per_k, *(-math.expm1(-h / wh_per_k) for h in (to_air_w_per_k, loss_w_per_k))
+        )
 
     def _h_ms(self) -> float:
         return self.mass_surface_w_per_m2k * self.mass_area_per_floor_area * self.floor_area_m2

@@ -1,12 +1,12 @@
 """Heat pumps as a fixed share of the Carnot COP, and the heating curve that sets their sink."""
 
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from koppel._jit import step
-from koppel._schema import Number, Parameters, Positive, Values, field_error
+from koppel._schema import NonNegative, Number, Parameters, Positive, Values, field_error
 
 _ZERO_CELSIUS_K = 273.15
 
@@ -24,6 +24,9 @@ class HeatPump(Parameters):
     """Upper limit of the COP. An assumption: the Carnot formula has a pole at zero lift."""
     min_lift_k: Positive = 5.0
     """Least temperature lift, K. An assumption, for the same reason."""
+
+    output_per_k: Annotated[NonNegative, Field(le=0.05)] = 0.0
+    """Share of the rated heat output that each kelvin of a colder source takes away."""
 
     @model_validator(mode="after")
     def _obeys_carnot(self) -> Self:
@@ -61,6 +64,12 @@ def cop(pump: HeatPump, source_c: Values, sink_c: Values | float) -> Values:
     lift_k = np.maximum(sink_c - source_c, pump.min_lift_k)
     unlimited = pump.carnot_share * (sink_c + _ZERO_CELSIUS_K) / lift_k
     return np.minimum(np.maximum(unlimited, 1.0), pump.max_cop)
+
+
+@step
+def output_share(pump: HeatPump, source_c: Values) -> Values:
+    """The heat that the pump can give, over that at its rating point. A warm source adds to it."""
+    return np.maximum(1 + pump.output_per_k * (source_c - pump.rated_source_c), 0.0)
 
 
 @step

@@ -30,7 +30,7 @@ def read(tmp_path, text, encoding="utf-8", **options):
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("name,area_m2,tilt_deg\nSüd,1200.5,45\n7,80,\n", "utf-8"),
+        ("name,area_m2,tilt_deg\n,[m²],\nSüd,1200.5,45\n7,80,\n", "utf-8"),
         ('Tilt , NAME,Area (m2)\r\n45,Süd,"1,200.5"\r\n-,7,80 m²', "utf-8-sig"),
         (
             "Dächer 2024;;\n\nName;Flaeche in m²;Tilt\nSüd;1.200,5;45°\n7;80\nSumme;1.280,5;\n",
@@ -68,6 +68,7 @@ def test_all_faults_come_together_by_row_and_column(tmp_path):
     [
         ("", "is empty"),
         ("name,area\n", "has no row"),
+        ("name,area,tilt\nA,1,#REF!\n", "'#REF!' is no number"),
         ("name,area (ha)\nA,1\n", "no column for area_m2"),
         ("name,area,Fläche\nA,1,1\n", "two columns give area_m2"),
         ("name,area,tilt_dg\nA,1,1\n", "is the column 'tilt_dg' tilt_deg"),

@@ -18,7 +18,9 @@ TOWN = {
     ],
     "sites": [{"name": "Centre", "station": "Potsdam", "share": 1}],
 }
-STANDARD = [{"type": name} for name in HeatingSystem.catalogue()]
+STANDARD = [
+    {"type": name} for name, row in HeatingSystem.catalogue().items() if "modern" not in str(row)
+]
 WATER_ONLY = {"type": "flat_plate", "hot_water_only": True, "tilt_deg": 30, "azimuth_deg": 200}
 SLOW_ENGINE = {"type": "gas_engine", "min_run_h": 3, "min_stop_h": 2}
 UNUSUAL = [

@@ -78,7 +78,7 @@ def test_defaults_shrink_with_the_stock(start):
         ({"supply": [{"type": "gas_boiler", "share": 0.5}] * 2}, "'Gas boiler' occurs 2 times"),
         ({"supply": []}, "supply: needs at least one"),
         (one(type="gas_boilr"), "supply[1].type: unknown technology 'gas_boilr'. Did you mean"),
-        (one(boiler="oil"), "supply[1].boiler: unknown technology 'oil'"),
+        (one(boiler="peat"), "supply[1].boiler: unknown technology 'peat'"),
         (one(boiler={"fuel": "peat", "efficiency": 0.8}), "supply[1].boiler.fuel: unknown fuel"),
         (one(boiler={"type": "wood", "efficiency": 85}), "supply[1].boiler.efficiency"),
         (one(type="hybrid", heat_pump={"type": "air", "size": -1}), "supply[1].heat_pump.size"),

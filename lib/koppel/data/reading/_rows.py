@@ -74,7 +74,7 @@ def read_typed_table(
     for line, cells in body.items():
         if any(_TOTAL.fullmatch(cell.strip(" :")) for cell in cells):
             notes.append(f"{name}: row {line} is a total, and is left out.")
-        elif cells != headings:
+        elif cells != headings and not _holds_units(cells, places, columns):
             given = {field: cells[place] for field, place in places.items()}
             row, problems = _row(kind, given, numeric, mark)
             rows += [row] if row else []
@@ -88,6 +88,12 @@ def read_typed_table(
         lines = faults[:_FAULTS_SHOWN] + more or ["has no row below its headings"]
         raise InputError("\n".join(f"{file.path}: {line}" for line in lines))
     return Rows(rows, notes)
+
+
+def _holds_units(cells: list[str], places: dict[str, int], columns: Mapping[str, Column]) -> bool:
+    """Whether this is a second row of headings, with our units in it and nothing else."""
+    given = {field: _fold(cells[place]) for field, place in places.items() if _fold(cells[place])}
+    return bool(given) and all(text == _fold(columns[field].unit) for field, text in given.items())
 
 
 def _fold(text: str) -> str:
@@ -141,7 +147,7 @@ def _takes_numbers(kind: type[Parameters], field: str) -> bool:
 
 def _bare(cell: str, unit: str) -> str:
     """The cell without its unit and its spaces; empty if it says that there is no value."""
-    if not _numbers.present(pa.array([cell]))[0]:
+    if not cell.startswith("#") and not _numbers.present(pa.array([cell]))[0]:  # "#REF!" is a fault
         return ""
     number = re.fullmatch(r"([-+−]?[\d.,'’ ]*\d)\s*([^\d\s.,].*)", cell)
     if unit and number and _fold(number[2]) == _fold(unit):
@@ -179,6 +185,10 @@ def _row(
         row = kind(**fields)
     except FieldError as error:
         row = None
+        is_partial = bool(problems)
         for path, text in error.problems:
-            problems.setdefault(str(path[0]) if path else "", text)
+            field = str(path[0]) if path else ""
+            # What hangs on a cell that could not be read would only echo its fault.
+            if not is_partial or cells.get(field) or field in _required(kind):
+                problems.setdefault(field, text)
     return None if problems else row, list(problems.items())

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from koppel._records import blank_records, records
+from koppel.models.building import AIR_HEAT_CAPACITY_WH_PER_M3K, MassStore
 from koppel.models.heat_store import LayeredStore
 from koppel.studies.stock._catalogue import operation
 from koppel.studies.stock._engine.curve import NO_CHP
@@ -31,6 +32,7 @@ def system_table(scenario: Scenario, inputs: Inputs) -> pd.DataFrame:
     site_shares = np.array([site.share for site in scenario.sites])
     buildings = scenario.building_types()
     totals = [sum(s._share_of(building) for s in scenario.supply) for building in buildings]
+    masses = [_mass_of(building, scenario) for building in buildings]
     groups: list[dict[str, Any]] = []
     for position, supply in enumerate(scenario.supply):
         field = supply.collector
@@ -40,6 +42,7 @@ def system_table(scenario: Scenario, inputs: Inputs) -> pd.DataFrame:
             columns = inputs.first_demand[supply.network] + number * len(sites) + sites
             has_store = supply.store and supply.store._fitted_to(building.kind)
             aperture = getattr(field, f"{building.kind}_m2_per_m2") if field and has_store else 0.0
+            mass = masses[number]
             groups.append(
                 {
                     "heating_system": supply.name,
@@ -58,6 +61,9 @@ def system_table(scenario: Scenario, inputs: Inputs) -> pd.DataFrame:
                     "heat_pump_kw": supply._heat_pump_size() * peak_kw[columns],
                     "chp_kw": (supply.chp.size if supply.chp else 0.0) * peak_kw[columns],
                     "collector_m2": aperture * building.living_area_m2,
+                    "mass_kwh": supply.preheat_k * mass.wh_per_k * building.living_area_m2 / 1000,
+                    "mass_exchanged_per_h": mass.exchanged_per_h,
+                    "mass_lost_per_h": mass.lost_per_h,
                 }
             )
     table = pd.DataFrame(
@@ -93,7 +99,13 @@ def assemble(scenario: Scenario, table: pd.DataFrame) -> Stock:
         for p in scenario.plants
     ]
     banks = [
-        Bank(b, KW_PER_GW * b.capacity_gwh, KW_PER_GW * b.capacity_gwh * b.reserved_share)
+        Bank(
+            b,
+            KW_PER_GW * b.capacity_gwh,
+            KW_PER_GW * b.capacity_gwh * b.reserved_share,
+            b.from_c,
+            b.below_c,
+        )
         for b in scenario.batteries
     ]
     constants = {**operation(), "grid_efficiency": scenario.grid_efficiency}
@@ -105,6 +117,16 @@ def assemble(scenario: Scenario, table: pd.DataFrame) -> Stock:
         records(Plant, plants),
         records(Bank, banks),
         rules,
+    )
+
+
+def _mass_of(building: Building, scenario: Scenario) -> MassStore:
+    usage = scenario.usage
+    airing = (
+        usage.heat_recovery_air_change_per_h if building.heat_recovery else usage.air_change_per_h
+    )
+    return building.zone().as_store(
+        AIR_HEAT_CAPACITY_WH_PER_M3K * building.room_height_m * airing.mean
     )
 
 

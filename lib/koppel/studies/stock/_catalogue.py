@@ -59,5 +59,5 @@ def electric_stores() -> Rows:
             "discharge_efficiency": 1.0,
             "charge_kw_per_kwh": up_gw / capacity_gwh,
             "discharge_kw_per_kwh": down_gw / capacity_gwh,
-        }
+        } | {limit: load[limit] for limit in ("from_c", "below_c") if limit in load}
     return rows

@@ -84,7 +84,11 @@ def _households_per_twh(year: int) -> pd.Series:
 
 
 def _demand_kw(scenario: Scenario, network: bool) -> tuple[Array, Array]:
-    buildings, loss = scenario.building_types(), scenario.network_loss_w_per_m2 if network else 0.0
+    # One building's demand does not hang on how many there are, so runs that vary that share it.
+    buildings = tuple(
+        one.model_copy(update={"stock_area_m2": 0}) for one in scenario.building_types()
+    )
+    loss = scenario.network_loss_w_per_m2 if network else 0.0
     weather = tuple(site_weather(site) for site in scenario.sites)  # a file may have changed
     return _one_building_kw(
         buildings, scenario.sites, scenario.seed, scenario.usage, network, loss, weather

@@ -15,7 +15,15 @@ from koppel.studies.stock._series import KW_PER_GW, Inputs, hourly_inputs
 from koppel.studies.stock.result import Result
 from koppel.studies.stock.scenario import Scenario
 
-_SIZES = ["buildings", "living_area_m2", "peak_kw", "heat_pump_kw", "chp_kw", "collector_m2"]
+_SIZES = [
+    "buildings",
+    "living_area_m2",
+    "peak_kw",
+    "heat_pump_kw",
+    "chp_kw",
+    "collector_m2",
+    "mass_kwh",
+]
 
 
 def simulate(scenario: Scenario) -> Result:
@@ -115,7 +123,7 @@ def _hourly(
 
     capacities_gwh = {
         "battery": sum(bank.capacity_gwh for bank in scenario.batteries),
-        "store": systems["buildings"] @ systems["store_kwh"] / KW_PER_GW,
+        "store": systems["buildings"] @ (systems["store_kwh"] + systems["mass_kwh"]) / KW_PER_GW,
     }
     for name, capacity_gwh in capacities_gwh.items():
         columns[f"{name}_state_of_charge"] = columns[f"{name}_content_gwh"] / (capacity_gwh or 1.0)

@@ -1,7 +1,7 @@
 """Building types: the 16 of the IWU report, and a user's own."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -98,7 +98,7 @@ class Building(Parameters):
         if not isinstance(given, Mapping) or "type" not in given:
             return given
         own = dict(given)
-        return {**dict(_standard_type(own.pop("type"))), **own}
+        return {**dict(standard_type(own.pop("type"))), **own}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -147,6 +147,7 @@ class Building(Parameters):
         }
 
 
+@lru_cache(maxsize=8)
 def standard_buildings(refurbishment_progress: float = 0.5) -> tuple[Building, ...]:
     """The IWU report's 16 types (Tab. 15 to 20 and 24), in its order, with the areas of 2050.
 
@@ -169,9 +170,10 @@ def standard_buildings(refurbishment_progress: float = 0.5) -> tuple[Building, .
     return tuple(buildings)
 
 
-def _standard_type(key: object) -> Building:
+def standard_type(key: object) -> Building:
+    """The standard type of this name or number."""
     buildings = standard_buildings()
-    text = str(key).strip().casefold()
+    text = " ".join(str(key).casefold().split())
     for number, building in enumerate(buildings, start=1):
         if text in (str(number), building.name.casefold()):
             return building

@@ -1,6 +1,7 @@
 """Where a scenario's hourly PV and wind come from. Each source gives only the shape."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from koppel.data.feed_in import measured_feed_in
 from koppel.data.fitting import fit_series
 from koppel.data.parameters import read_values
 from koppel.data.reading import DataFile, read_series
-from koppel.data.timeaxis import onto_axis
+from koppel.data.timeaxis import onto_axis, year_axis
 from koppel.studies.stock.renewables import local_feed_in, national_feed_in
 from koppel.studies.stock.sites import Site, site_weather
 
@@ -90,12 +91,7 @@ def _without_files(
     weathers = [site_weather(site) for site in sites]
     all_own = all(site.weather for site in sites)
     if year := source.measured_year:
-        per_unit = measured_feed_in(
-            year, data="standard" if year >= _FIRST_STANDARD_YEAR else "measured"
-        )
-        fleet = read_values("stock/renewables")
-        wind = sum(fleet[f"{at}_gw"] * per_unit[f"wind_{at}"] for at in ("onshore", "offshore"))
-        frame = onto_axis(pd.DataFrame({"pv_gw": per_unit["pv"], "wind_gw": wind}), index)
+        frame = _measured(year, index[0].year).copy()
         note = f"PV and wind have the shape measured in Germany in {year}, for the fleet of 2015."
         return frame, [note], not (all_own and index[0].year == year)
 
@@ -108,6 +104,16 @@ def _without_files(
     any_own = any(site.weather for site in sites)
     notes = ["PV and wind have the national shape of the reference years."] * any_own
     return onto_axis(national_feed_in(1, 1), index), notes, any_own
+
+
+@lru_cache(maxsize=8)
+def _measured(year: int, onto_year: int) -> pd.DataFrame:
+    per_unit = measured_feed_in(
+        year, data="standard" if year >= _FIRST_STANDARD_YEAR else "measured"
+    )
+    fleet = read_values("stock/renewables")
+    wind = sum(fleet[f"{at}_gw"] * per_unit[f"wind_{at}"] for at in ("onshore", "offshore"))
+    return onto_axis(pd.DataFrame({"pv_gw": per_unit["pv"], "wind_gw": wind}), year_axis(onto_year))
 
 
 def _from_file(

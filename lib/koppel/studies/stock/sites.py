@@ -1,7 +1,7 @@
 """Where the buildings stand, which weather they get, and the days that the charts show."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -67,6 +67,7 @@ class Site(Parameters):
         return station
 
 
+@cache
 def study_sites(
     selection: Literal["three", "all"], zone_shares: Literal["corrected", "printed"] = "corrected"
 ) -> tuple[Site, ...]:

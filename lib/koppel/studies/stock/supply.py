@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from koppel._schema import Number, Share, field_error
+from koppel._schema import NonNegative, Number, Share, field_error
 from koppel.data.catalogue import Entry, table
 from koppel.studies.stock._catalogue import operation
 from koppel.studies.stock.buildings import Building
@@ -44,6 +44,8 @@ class HeatingSystem(Entry):
     """A heat network: smoother demand, network losses and a hot flow all year."""
     design_flow_c: Annotated[Number, Field(gt=20, le=90)] = operation()["design_flow_c"]
     """Flow temperature of the heating circuit at −10 °C outdoors; 35 for floor heating."""
+    preheat_k: Annotated[NonNegative, Field(le=5)] = 0.0
+    """How far the heat pump may warm the rooms above their set point with surplus electricity."""
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
@@ -55,11 +57,14 @@ class HeatingSystem(Entry):
                     raise field_error("needs a store", part)
         if self.priority and getattr(self, self.priority) is None:
             raise field_error(f"the system has no {self.priority}", "priority")
-        covers_peak = self._heat_pump_size() >= 1 and self.priority != "heat_pump"
+        if self.preheat_k and not self.heat_pump:
+            raise field_error("needs a heat pump", "preheat_k")
+        is_steady = self.heat_pump and not self.heat_pump.output_per_k
+        covers_peak = is_steady and self._heat_pump_size() >= 1 and self.priority != "heat_pump"
         if not (self.boiler or self.rod == "direct" or covers_peak):
             raise field_error(
                 "nothing covers the peak load: add a boiler or `rod: direct`, "
-                "or a heat pump of size 1 without priority"
+                "or a heat pump of size 1 without priority or output_per_k"
             )
         if self.boiler and self.chp:
             _check_pair(self.boiler, self.chp)

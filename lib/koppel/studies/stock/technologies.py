@@ -42,7 +42,7 @@ class Boiler(Entry):
 
 
 class HeatPumpUnit(HeatPump, Entry):
-    """A heat pump, whose heat capacity does not depend on temperature."""
+    """A heat pump, sized at its rating point."""
 
     catalogue = table("stock/heat_pumps")
 
@@ -145,3 +145,7 @@ class ElectricStore(Battery, Entry):
     """Net capacity."""
     reserved_share: Share = 0.0
     """Part of the capacity that only households may draw on, not heating."""
+    from_c: Number = -100.0
+    """It works only while the mean outdoor temperature lies between this and `below_c`."""
+    below_c: Number = 100.0
+    """See `from_c`. The two suit shiftable heating loads."""

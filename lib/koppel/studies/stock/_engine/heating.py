@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from koppel._jit import step, view
 from koppel.models import chp, heat_store
-from koppel.models.heat_pump import cop, heating_curve
+from koppel.models.heat_pump import cop, heating_curve, output_share
 from koppel.models.heat_store import Layers
 from koppel.studies.stock._engine import curve, market
 from koppel.studies.stock._engine.layout import Design, Flows, Rules, State, System
@@ -29,11 +29,13 @@ def prepare(unit: Unit, space_kw: float, water_kw: float, irradiance: float) -> 
     """All that comes before the merit order. Leaves the residual demand and its COP."""
     system, design, state = unit.system, unit.design, unit.state
     unit.flows.heat_demand += system.buildings * (space_kw + water_kw)
-    state.heat_pump_spare_kw = system.heat_pump_kw
+    state.heat_pump_spare_kw = system.heat_pump_kw * output_share(design.heat_pump, unit.source_c)
     state.chp_spare_kw = 0.0 if chp.must_stop(design.chp, _run_state(state)) else system.chp_kw
     state.charge_spare_kw = design.store_kw
     state.fixed_power_kw = 0.0
 
+    if system.mass_kwh > 0:
+        space_kw -= _release_from_mass(unit, space_kw)
     if design.store_kw > 0:
         _charge_with_priority(unit)
     if chp.must_run(design.chp, _run_state(state)):
@@ -86,13 +88,23 @@ def settle(unit: Unit, blocks: market.Blocks, clearing: market.Clearing) -> None
 @step
 def heat_pump_appetite(unit: Unit) -> float:
     """Electricity that the heat pump could still turn into stored heat."""
-    return _heat_pump_room(unit) / _charging_cop(unit) if unit.system.heat_pump_kw > 0 else 0.0
+    if unit.system.heat_pump_kw <= 0:
+        return 0.0
+    for_store, for_mass = _heat_pump_rooms(unit)
+    power_kw = for_store / _charging_cop(unit)
+    return power_kw + for_mass / _preheating_cop(unit) if for_mass > 0 else power_kw
 
 
 @step
 def absorb_by_heat_pump(unit: Unit, share: float) -> None:
     if unit.system.heat_pump_kw > 0:
-        _charge_by_heat_pump(unit, share * _heat_pump_room(unit))
+        for_store, for_mass = _heat_pump_rooms(unit)
+        _charge_by_heat_pump(unit, share * for_store)
+        if for_mass > 0:
+            buildings, heat_kw = unit.system.buildings, share * for_mass
+            unit.state.mass_kwh += heat_kw
+            unit.flows.heat_pump_heat += buildings * heat_kw
+            unit.flows.heat_pump_to_store += buildings * heat_kw / _preheating_cop(unit)
 
 
 @step
@@ -119,6 +131,36 @@ def lose_heat(unit: Unit) -> None:
     _keep(unit.state, layers)
     unit.flows.store_loss += unit.system.buildings * loss_kwh
     unit.flows.store_content += unit.system.buildings * heat_store.content(store, layers)
+
+
+@step
+def lose_from_mass(unit: Unit) -> None:
+    """A warmer house loses more."""
+    loss_kwh = unit.state.mass_kwh * unit.system.mass_lost_per_h
+    unit.state.mass_kwh -= loss_kwh
+    unit.flows.store_loss += unit.system.buildings * loss_kwh
+    unit.flows.store_content += unit.system.buildings * unit.state.mass_kwh
+
+
+@step
+def _release_from_mass(unit: Unit, space_kw: float) -> float:
+    """With the air back at its set point, the mass gives heat whether that is wanted or not.
+
+    With the air at the top of its band, it takes heat instead, but only in hours of heating.
+    """
+    state, exchanged = unit.state, unit.system.mass_exchanged_per_h
+    released = min(space_kw, exchanged * state.mass_kwh)
+    taken = exchanged * (unit.system.mass_kwh - state.mass_kwh)
+    state.mass_spare_kw = released + taken if space_kw > 0 else 0.0
+    state.mass_kwh -= released
+    return released
+
+
+@step
+def _preheating_cop(unit: Unit) -> float:
+    design, rules = unit.design, unit.rules
+    flow_c = heating_curve(unit.temp_air, design.design_flow_c) + rules.preheat_approach_k
+    return cop(design.heat_pump, unit.source_c, rules.network_flow_c if design.network else flow_c)
 
 
 @step
@@ -232,10 +274,12 @@ def _charging_cop(unit: Unit) -> float:
 
 
 @step
-def _heat_pump_room(unit: Unit) -> float:
+def _heat_pump_rooms(unit: Unit) -> tuple[float, float]:
+    """The heat that the pump could still put into the store, and then into the mass."""
     state = unit.state
     room_kwh = heat_store.room(unit.design.store, _layers(state), unit.rules.heat_pump_max_store_c)
-    return max(min(room_kwh, state.heat_pump_spare_kw, state.charge_spare_kw), 0.0)
+    for_store = max(min(room_kwh, state.heat_pump_spare_kw, state.charge_spare_kw), 0.0)
+    return for_store, min(state.mass_spare_kw, state.heat_pump_spare_kw - for_store)
 
 
 @step

@@ -54,6 +54,10 @@ class System:
     heat_pump_kw: float
     chp_kw: float
     collector_m2: float
+    mass_kwh: float
+    """What pre-heating can put into the building's mass; 0 without it."""
+    mass_exchanged_per_h: float
+    mass_lost_per_h: float
 
 
 @dataclass
@@ -63,6 +67,7 @@ class State:
     bottom_c: float
     middle_c: float
     top_c: float
+    mass_kwh: float
     chp_since_h: float
     chp_running: bool
     chp_starts: int
@@ -75,6 +80,7 @@ class State:
     heat_pump_spare_kw: float
     chp_spare_kw: float
     charge_spare_kw: float
+    mass_spare_kw: float
     fixed_power_kw: float
     """Net electricity of priority and must-run operation."""
 
@@ -91,7 +97,7 @@ class Flows:
     dumped_heat: float
     store_loss: float
     store_content: float
-    """At the end of the hour."""
+    """At the end of the hour. This and the loss include a pre-heated building's mass."""
     boiler_fuel: float
     chp_fuel: float
     chp_power: float
@@ -118,9 +124,12 @@ class Bank:
     battery: Battery
     capacity_kwh: float
     reserve_kwh: float
+    from_c: float
+    below_c: float
     content_kwh: float = 0.0
     given_kw: float = 0.0
-    """In the current hour."""
+    """In the current hour, as is the next."""
+    works: bool = True
 
 
 @dataclass
@@ -145,6 +154,7 @@ class Rules(NamedTuple):
     network_flow_c: float
     heat_pump_max_store_c: float
     store_approach_k: float
+    preheat_approach_k: float
 
 
 class Series(NamedTuple):

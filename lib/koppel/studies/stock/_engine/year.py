@@ -14,10 +14,21 @@ _UNSERVED_SLOPE = float("inf")
 def run_hours(stock: Stock, series: Series, blocks: market.Blocks, log: Log) -> None:
     """Simulate every row of `series`, advancing the states and filling the zeroed `log`."""
     for hour in range(len(series.first_balance_kw)):
+        _switch_banks(stock, series, hour)
         balance_kw = _first_balance(stock, series.first_balance_kw[hour])
         surplus_kw = _second_balance(stock, series, blocks, log, hour, balance_kw)
         log.node[hour].surplus = _third_balance(stock, series, log, hour, surplus_kw)
         _standing_losses(stock, series, log, hour)
+
+
+@step
+def _switch_banks(stock: Stock, series: Series, hour: int) -> None:
+    sites, total_c = series.temp_air.shape[1], 0.0
+    for site in range(sites):
+        total_c += series.temp_air[hour, site]
+    for index in range(len(stock.banks)):
+        bank = stock.banks[index]
+        bank.works = bank.from_c <= total_c / sites < bank.below_c
 
 
 @step
@@ -79,12 +90,13 @@ def _clear_with_plants(
 def _third_balance(stock: Stock, series: Series, log: Log, hour: int, surplus_kw: float) -> float:
     """Surplus goes to batteries, then through heat pumps and then rods into heat stores.
 
-    Systems share it in proportion to what each can absorb. Returns what nobody can use.
+    Heat pumps may also pre-heat the building. Systems share the surplus in proportion to what each
+    can absorb. Returns what nobody can use.
     """
     for index in range(len(stock.banks)):
         bank = stock.banks[index]
         bank.content_kwh, taken_kw = battery.charge(
-            bank.battery, bank.capacity_kwh, bank.content_kwh, surplus_kw
+            bank.battery, bank.capacity_kwh, bank.content_kwh, surplus_kw if bank.works else 0.0
         )
         log.node[hour].battery_charge += taken_kw
         surplus_kw -= taken_kw
@@ -101,7 +113,7 @@ def _into_stores(
     appetite_kw = 0.0
     for index in range(len(stock.systems)):
         unit = _unit(stock, series, log, hour, index)
-        if unit.design.store_kw > 0:
+        if unit.design.store_kw > 0 or unit.system.mass_kwh > 0:
             own_kw = (
                 heating.heat_pump_appetite(unit) if by_heat_pump else heating.rod_appetite(unit)
             )
@@ -112,7 +124,7 @@ def _into_stores(
     share = min(surplus_kw / appetite_kw, 1.0)
     for index in range(len(stock.systems)):
         unit = _unit(stock, series, log, hour, index)
-        if unit.design.store_kw > 0 and by_heat_pump:
+        if by_heat_pump and (unit.design.store_kw > 0 or unit.system.mass_kwh > 0):
             heating.absorb_by_heat_pump(unit, share)
         elif unit.design.store_kw > 0:
             heating.absorb_by_rod(unit, share)
@@ -125,6 +137,8 @@ def _standing_losses(stock: Stock, series: Series, log: Log, hour: int) -> None:
         unit = _unit(stock, series, log, hour, index)
         if unit.design.store_kw > 0:
             heating.lose_heat(unit)
+        if unit.system.mass_kwh > 0:
+            heating.lose_from_mass(unit)
     for index in range(len(stock.banks)):
         bank = stock.banks[index]
         bank.content_kwh = battery.stand(bank.battery, bank.content_kwh)
@@ -144,7 +158,7 @@ def _from_batteries(banks: Sequence[Bank], load_kw: float, may_use_reserve: bool
             bank.battery,
             bank.capacity_kwh,
             bank.content_kwh,
-            min(load_kw, spare_kw),
+            min(load_kw, spare_kw) if bank.works else 0.0,
             1.0,
             floor_kwh,
         )

@@ -1,0 +1,208 @@
+"""A planner's table of buildings as two scenarios: today, and under a heat plan."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from koppel._errors import InputError, unknown
+from koppel._paths import RAW
+from koppel._schema import Count, NonNegative, Positive, field_error
+from koppel.data.parameters import read_rows, read_values
+from koppel.data.reading import Column, Row, read_typed_table
+from koppel.studies.stock.buildings import Building, standard_type
+from koppel.studies.stock.scenario import Scenario
+from koppel.studies.stock.sites import Site
+from koppel.studies.stock.supply import HeatingSystem
+
+EXAMPLE = RAW / "stock" / "examples" / "town.csv"
+"""An invented town."""
+
+_PARTS = {"wall": "Wand", "roof": "Dach", "floor": "Boden", "window": "Fenster"}
+_COLUMNS = {
+    "name": Column(["Bezeichnung", "group", "Gruppe"]),
+    "type": Column(["building type", "Typ", "Gebäudetyp"]),
+    "living_area_m2": Column(["living area", "area", "floor area", "Wohnfläche", "Fläche"], "m²"),
+    "count": Column(["number", "buildings", "Anzahl"]),
+    "heating": Column(["heating system", "heating today", "Heizung", "Heizsystem"]),
+    "planned_heating": Column(["planned heating system", "geplante Heizung", "Heizung geplant"]),
+    "planned_standard": Column(["refurbish", "refurbishment", "Sanierung", "geplanter Standard"]),
+    **{
+        f"u_{part}": Column([f"U {german}", f"U-Wert {german}", f"U-value {part}"], "W/m²K")
+        for part, german in _PARTS.items()
+    },
+}
+_STANDARDS = ("refurbished", "EnEV 2009", "Efficiency House 40")
+_LARGEST_HOUSE_M2, _MOST_GROUPS, _DRAWS = 250, 1000, 150
+_UValue = Annotated[Positive, Field(le=6)] | None
+
+
+class Block(Row):
+    """One row: buildings that are alike."""
+
+    name: str = ""
+    """For your own reference."""
+    type: str | None = None
+    """Name or number of a standard type. Without it, all four U-values are needed."""
+    living_area_m2: Annotated[Positive, Field(ge=10, le=100_000)]
+    """Of one building."""
+    count: Count
+    """Number of buildings."""
+    heating: str
+    """A heating system of the catalogue, or a common word for one."""
+    planned_heating: str | None = None
+    """Left empty, it stays."""
+    planned_standard: str | None = None
+    """`refurbished`, `EnEV 2009` or `Efficiency House 40`. Parts that are better stay."""
+    u_wall: _UValue = None
+    """W/(m² K), in place of the type's."""
+    u_roof: _UValue = None
+    """Also for the top-floor ceiling."""
+    u_floor: _UValue = None
+    """Of the cellar ceiling or floor."""
+    u_window: _UValue = None
+    """With frames."""
+
+    @field_validator("type")
+    @classmethod
+    def _is_type(cls, given: str | None) -> str | None:
+        try:
+            return given and standard_type(given).name
+        except InputError as error:
+            raise ValueError(
+                str(error).removeprefix("type: ").partition(" Valid:")[0] + " See docs/pathways.md"
+            ) from None
+
+    @field_validator("heating", "planned_heating")
+    @classmethod
+    def _is_system(cls, given: str | None) -> str | None:
+        if given is None or _fold(given) in _systems():
+            return given and _systems()[_fold(given)]
+        words = unknown(
+            "heating system", given, [*read_rows("stock/heating_names"), *HeatingSystem.catalogue()]
+        )
+        raise ValueError(words.partition(" Valid:")[0] + " See docs/pathways.md")
+
+    @field_validator("planned_standard")
+    @classmethod
+    def _is_standard(cls, given: str | None) -> str | None:
+        names: dict[str, str | None] = {_fold(name): name for name in _STANDARDS}
+        names |= dict.fromkeys(("yes", "ja", "x", "true"), _STANDARDS[0])
+        names |= dict.fromkeys(("no", "nein", "false", ""))
+        if _fold(given or "") not in names:
+            raise ValueError(unknown("standard", given, _STANDARDS))
+        return names[_fold(given or "")]
+
+    @model_validator(mode="after")
+    def _has_envelope(self) -> Self:
+        if self.type is None and (
+            missing := [p for p in _PARTS if getattr(self, f"u_{p}") is None]
+        ):
+            raise field_error(f"is empty, so U-values are needed for {', '.join(missing)}", "type")
+        return self
+
+    def _envelope(self, planned: bool) -> dict[str, Any]:
+        kind = "single-family" if self.living_area_m2 <= _LARGEST_HOUSE_M2 else "multi-family"
+        fields = dict(standard_type(self.type or f"unrefurbished {kind}"))
+        for part in (*_PARTS, "top_ceiling"):
+            if own := getattr(self, f"u_{part.replace('top_ceiling', 'roof')}"):
+                fields[f"u_{part}_w_per_m2k"] = own
+        if planned and self.planned_standard:
+            goal = read_rows("stock/building_standards")[self.planned_standard]
+            better = {key: u for key, u in goal.items() if key.startswith("u_") and u < fields[key]}
+            if "u_window_w_per_m2k" in better:
+                better["g_window"] = goal["g_window"]
+            if "u_wall_w_per_m2k" in better:
+                better["thermal_bridges_w_per_m2k"] = goal["thermal_bridges_w_per_m2k"]
+            fields |= better | {
+                "distribution_level": max(fields["distribution_level"], goal["distribution_level"])
+            }
+        return fields
+
+
+def read_town(file: str | Path, **options: Any) -> tuple[list[Block], list[str]]:
+    """The rows of a CSV or xlsx table, and notes on what was passed over."""
+    return read_typed_table(file, Block, _COLUMNS, **options)
+
+
+def town_scenario(
+    blocks: Sequence[Block],
+    site: Site,
+    state: Literal["today", "plan"],
+    *,
+    grid_kg_per_kwh: NonNegative,
+    **fields: Any,
+) -> Scenario:
+    """The town on a grid of unlimited power, run for the least CO2. `fields` are a `Scenario`'s.
+
+    Rows that differ only in name, area and count are simulated as one type. Each type is drawn
+    with several sets of occupants, the same in both states, so that their peaks do not coincide.
+    """
+    groups = defaultdict[tuple, list[Block]](list)
+    for block in (block for block in blocks if block.count):
+        alike = block.model_dump(exclude={"name", "living_area_m2", "count"})
+        groups[*alike.values(), block._envelope(False)["kind"]].append(block)
+    if not 0 < len(groups) <= _MOST_GROUPS:
+        raise InputError(
+            f"the table has {len(groups):,} kinds of building, not 1 to {_MOST_GROUPS:,}"
+        )
+    planned, buildings, served = state == "plan", [], defaultdict[tuple[str, bool], list[str]](list)
+    # Sorted, so that the order of the rows does not change the occupants.
+    for number, (_, group) in enumerate(sorted(groups.items(), key=lambda item: repr(item[0])), 1):
+        area_m2, first = sum(one.living_area_m2 * one.count for one in group), group[0]
+        sizes = {
+            "stock_area_m2": area_m2,
+            "living_area_m2": area_m2 / sum(one.count for one in group),
+        }
+        building = Building.model_validate(
+            first._envelope(planned) | sizes | {"name": f"Group {number}"}
+        )
+        system = (planned and first.planned_heating) or first.heating
+        buildings.append(building)
+        served[system, building.u_wall_w_per_m2k <= 0.3].append(building.name)
+    flows_c = read_values("stock/pathways")
+    supply = [
+        {"type": system, "share": 1, "buildings": names}
+        | {"name": HeatingSystem.catalogue()[system]["name"] + ", insulated" * insulated}
+        | {"design_flow_c": flows_c["insulated_flow_c" if insulated else "old_flow_c"]}
+        for (system, insulated), names in served.items()
+    ]
+    draws = max(min(_DRAWS // len(groups), 16), 1)
+    grid = {
+        "name": "grid",
+        "co2_kg_per_kwh": grid_kg_per_kwh,
+        "primary_energy_factor": 0,
+        "price_eur_per_mwh": 0,
+    }
+    own = {
+        "name": state.capitalize(),
+        "buildings": buildings,
+        "supply": supply,
+        "sites": [site.replace(name=f"{site.name} {n}", share=1 / draws) for n in range(draws)],
+        "fuels": [grid],
+        "plants": [{"name": "Grid", "fuel": "grid", "efficiency": 1}],
+        "grid_efficiency": 1,
+        "objective": "co2",
+        "pv_twh": 0,
+        "wind_twh": 0,
+    }
+    return Scenario.model_validate(own | fields)
+
+
+def _fold(text: str) -> str:
+    for umlaut, plain in zip("äöü", ("ae", "oe", "ue"), strict=True):
+        text = text.casefold().replace(umlaut, plain)
+    return re.sub(r"[\W_]", "", text)
+
+
+@cache
+def _systems() -> dict[str, str]:
+    """The catalogue's key for each way of writing a heating system."""
+    names = {row["name"]: key for key, row in HeatingSystem.catalogue().items()}
+    names |= {key: key for key in HeatingSystem.catalogue()}
+    names |= {word: row["system"] for word, row in read_rows("stock/heating_names").items()}
+    return {_fold(name): key for name, key in names.items()}
