@@ -19,7 +19,7 @@ PYTEST := $(BIN)/python -m pytest -n $(or $(JOBS),logical --maxprocesses 4) --di
 PARTS := $(shell ls notebooks | sed -n 's/^[0-9][0-9]*-//p')
 export KOPPEL_JOBS := $(JOBS)
 
-.PHONY: all $(PARTS) sweep test test-install check lint lab bench accept lock clean help
+.PHONY: all $(PARTS) sweep test test-install test-manual test-reproducible docs check lint lab bench accept lock clean help
 # Each target uses all cores by itself.
 .NOTPARALLEL:
 
@@ -35,7 +35,15 @@ sweep: $(INSTALLED) ## Run the sweep FILE=sweeps/rural.yml, into results/ or OUT
 
 test: lint ## Lint, types, all tests, and nbval on every chapter
 	$(BIN)/python -m koppel.data.prepare
-	$(PYTEST) --nbval notebooks tests
+	@# nbval's runs leave their results here, from which tests/built makes scorecard and site.
+	@export KOPPEL_TEST_RUNS=$$(mktemp -d) && trap 'rm -rf "$$KOPPEL_TEST_RUNS"' EXIT && set -x && \
+		$(PYTEST) --nbval notebooks tests --ignore tests/built && $(BIN)/python -m pytest tests/built
+
+test-manual: $(INSTALLED) ## Run the commands of the README and the docs as they are written
+	$(BIN)/python -m pytest -v tests/project/commands_of_the_manual.py
+
+test-reproducible: $(INSTALLED) ## Build twice anew, on one core and on all, and compare the tables
+	.ci/reproduce "$(abspath $(VENV))"
 
 test-install: $(INSTALLED) ## Install the wheel, and the last commit by its git URL, and use them
 	.ci/install "$(abspath $(BIN))/python"
@@ -61,19 +69,22 @@ accept: $(INSTALLED) ## Store fresh outputs in the chapters, as nbval's new base
 	@$(BIN)/python -m koppel accept
 	@$(BUILD)
 
+docs: $(INSTALLED) ## Write the pages of docs/ that come from the code
+	$(BIN)/python -m koppel.pipeline._reference
+
 lock: ## Bring requirements.lock in line with pyproject.toml; UPGRADE=1 takes the newest versions
 	@test -x $(BIN)/uv || $(MAKE) $(INSTALLED)
 	$(COMPILE) pyproject.toml --all-extras -o requirements.lock
 	$(COMPILE) --group peers -o benchmarks/peers.lock
 
 clean: ## Remove make's runs, stamps and processed data; keep .venv, downloads and results/
-	rm -rf .stamps reports/runs reports/measured .hypothesis .*_cache
+	rm -rf .stamps reports/runs reports/site reports/measured .hypothesis .*_cache
 	rm -rf $(filter-out %/README.md,$(wildcard data/processed/*))
 
 help: ## This list
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
-	@for part in $(PARTS); do printf 'make %-12s Only this part\n' $$part; done
-	@echo 'DATA=measured  runs the measured edition instead, into reports/measured/'
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-18s %s\n", $$1, $$2 }' Makefile
+	@for part in $(PARTS); do printf 'make %-18s Only this part\n' $$part; done
+	@echo 'DATA=measured           runs the measured edition instead, into reports/measured/'
 
 $(INSTALLED): requirements.lock pyproject.toml
 	@test -x $(BIN)/python -a -x $(BIN)/pip || { \

@@ -11,13 +11,16 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import patch
 from urllib.parse import unquote
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from koppel._paths import ROOT
-from koppel.report._record import LIVE_ONLY
+from koppel.pipeline._chapters import Notebook
+from koppel.pipeline._run import begin_result
+from koppel.report._record import FOLDER_VARIABLE, LIVE_ONLY
 
 settings.register_profile(
     "koppel",
@@ -39,6 +42,18 @@ def mirror():
     if not Path(folder).is_dir():
         pytest.fail(f"KOPPEL_MIRROR is no folder: {folder}")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
@@ -82,7 +97,7 @@ class Sandbox:
             shutil.copytree(ROOT / name, self.root / name, ignore=leave)
         for name in ("Makefile", "conftest.py", "pyproject.toml", "requirements.lock"):
             shutil.copy(ROOT / name, self.root)
-        outer = ("MAKE", "MFLAGS", "PYTEST_", "JOBS", "KOPPEL_JOBS")
+        outer = ("MAKE", "MFLAGS", "PYTEST_", "JOBS", "KOPPEL_JOBS", "KOPPEL_TEST_RUNS")
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith(outer)}
         self.environment |= {
             "PYTHONPATH": str(self.root / "lib"),
@@ -115,9 +130,22 @@ def sandbox(tmp_path):
 
 
 def pytest_collectstart(collector):
-    """Committed notebooks keep only the static form of a figure, so nbval compares no other."""
-    if hasattr(collector, "skip_compare"):
-        collector.skip_compare += LIVE_ONLY
+    """Set up nbval's notebooks, which save their results if `KOPPEL_TEST_RUNS` names a folder."""
+    if not hasattr(collector, "skip_compare"):
+        return
+    # Committed notebooks keep only the static form of a figure.
+    collector.skip_compare += LIVE_ONLY
+    if runs := os.environ.get("KOPPEL_TEST_RUNS"):
+        start_kernel, folder = collector.setup, Path(runs, Notebook(collector.path).name)
+
+        def setup():
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+            begin_result(folder)
+            with patch.dict(os.environ, {FOLDER_VARIABLE: str(folder)}):
+                start_kernel()
+
+        collector.setup = setup
 
 
 def pytest_configure(config):

@@ -29,6 +29,7 @@ IN_CHECKOUT = PACKAGE.parents[1] == ROOT
 NOTEBOOKS = ROOT / "notebooks"
 RAW = ROOT / "data" / "raw"
 PUBLISHED = RAW / "published"
+INDEX = RAW / "index.csv"
 DOWNLOADS = RAW / "downloads" if IN_CHECKOUT else cache_folder() / "downloads"
 PROCESSED = ROOT / "data" / "processed" if IN_CHECKOUT else cache_folder() / "processed"
 REPORTS = ROOT / "reports"

@@ -13,7 +13,7 @@ from koppel.data.sources import check_edition
 from koppel.pipeline._chapters import Notebook, chapters
 from koppel.pipeline._exit import exit_status
 from koppel.pipeline._run import RunError
-from koppel.pipeline._stamps import Stamp, chapter_stamp, data_stamp, edition_of
+from koppel.pipeline._stamps import Stamp, chapter_stamp, data_stamp, edition_of, site_stamp
 from koppel.report._gather import Entry, gather
 
 _MOST_JOBS = 4  # by default; a chapter can take more than a gigabyte
@@ -33,9 +33,15 @@ def make(data: str = "standard", part: str | None = None) -> None:
     if behind := [name for name, stamp in stamps.items() if not stamp.is_fresh()]:
         _say(f"{shown}/README.md is left as it is until make has run: {', '.join(behind)}")
         return
-    entries = [Entry(n.name, n.title, n.path, stamps[n.name].folder) for n in notebooks]
+    entries = [Entry(n.name, n.title, n.path, stamps[n.name].folder, n.part) for n in notebooks]
     changed = gather(entries, folder, data)
     _say(f"Wrote {shown}/README.md and what it links to" if changed else f"{shown}/ is up to date")
+    if not (site := site_stamp(stamps.values(), folder / "site", data)).is_fresh():
+        from koppel.report.site import write_site  # slow to import
+
+        write_site(entries, site.folder, data)
+        site.renew()
+        _say(f"Wrote the site: open {shown}/site/index.html")
 
 
 def build(notebooks: Sequence[Notebook], data: str = "standard") -> None:

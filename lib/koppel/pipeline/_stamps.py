@@ -6,16 +6,18 @@ file that was only touched, or a notebook that only got new outputs, does not.
 
 import re
 import sys
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from koppel._paths import MEASURED, PACKAGE, PROCESSED, PUBLISHED, RAW, ROOT, RUNS
+from koppel._paths import INDEX, MEASURED, PACKAGE, PROCESSED, PUBLISHED, RAW, ROOT, RUNS
 from koppel.pipeline._chapters import Notebook
 from koppel.pipeline._folders import files_in, own_files
 from koppel.pipeline._provenance import digest, file_digests, raw_files
 
 _STAMPS = ROOT / ".stamps"
 _STUDIES = PACKAGE / "studies"
+_SITE = PACKAGE / "report" / "site"
 
 
 class Stamp:
@@ -27,13 +29,13 @@ class Stamp:
         self._inputs = digest([inputs, sys.version])
 
     def is_fresh(self) -> bool:
-        return self._file.is_file() and self._file.read_text() == self._state()
+        return self._file.is_file() and self._file.read_text() == self.state()
 
     def renew(self) -> None:
         _STAMPS.mkdir(exist_ok=True)
-        self._file.write_text(self._state())
+        self._file.write_text(self.state())
 
-    def _state(self) -> str:
+    def state(self) -> str:
         # The outputs count too: they may have been deleted, or replaced by a user's own run.
         names = own_files(self.folder) or files_in(self.folder)
         files = [file for name in sorted(names) if (file := self.folder / name).is_file()]
@@ -64,6 +66,14 @@ def chapter_stamp(notebook: Notebook, data: str = "standard") -> Stamp:
     return Stamp(f"{notebook.name}.{data}", MEASURED / "runs" / notebook.name, inputs)
 
 
+def site_stamp(chapters: Iterable[Stamp], folder: Path, data: str) -> Stamp:
+    """The site depends on all results, and on its own code and templates."""
+    own = [file for file in _SITE.rglob("*.*") if file.suffix != ".pyc"]
+    return Stamp(
+        f"site.{data}", folder, [[one.state() for one in chapters], file_digests([*own, INDEX])]
+    )
+
+
 def _studies_but(names: set[str]) -> list[Path]:
     """The folders of code and of raw data that belong to all other studies."""
     others = {folder.name for folder in _STUDIES.iterdir() if folder.is_dir()} - names
@@ -77,4 +87,5 @@ def _sources(without: list[Path]) -> dict[str, str]:
 
 @cache
 def _all_sources() -> dict[str, str]:
-    return file_digests([*PACKAGE.rglob("[!.]*.py"), *raw_files(), ROOT / "requirements.lock"])
+    files = [*PACKAGE.rglob("[!.]*.py"), *raw_files(), ROOT / "requirements.lock"]
+    return file_digests(f for f in files if f != INDEX and not f.is_relative_to(_SITE))

@@ -6,13 +6,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from koppel.report._index import INTRODUCTION, result_index
 from koppel.report._record import Record
-from koppel.report._scorecard import scorecard
+from koppel.report._scorecard import counts, require_all, scorecard, scored_rows
+from koppel.report._tables import Table
 
 _OPENING = """\
 # {title}
 
-`{make}` writes this page from the chapters. Each heading leads to one, with method and limits.\
+`{make}` writes this page from the chapters. Each heading leads to one, with method and limits.
+The same, with every chapter and interactive charts, is in `site/index.html`. [An index](index.md) maps
+the reports' tables and figures to ours.\
 """
 _SCORECARD = """\
 ## Scorecard
@@ -30,6 +34,7 @@ class Entry(NamedTuple):
     title: str
     notebook: Path
     run: Path
+    part: str = ""
 
 
 def gather(entries: Sequence[Entry], reports: Path, data: str = "standard") -> bool:
@@ -44,8 +49,8 @@ def gather(entries: Sequence[Entry], reports: Path, data: str = "standard") -> b
         opening = _OPENING.format(title=f"Findings, {data} edition", make=f"make DATA={data}")
         card, root = f"../scorecard-{data}.csv", "../.."
     records = {entry.name: Record.read(entry.run) for entry in entries}
-    rows, counts = scorecard(records)
-    files = {card: rows.csv().encode()}
+    require_all(rows := scored_rows(records))
+    files = {card: scorecard(rows).csv().encode(), "index.md": _index(entries, reports).encode()}
     page = [opening]
     for entry in entries:
         record = records[entry.name]
@@ -63,8 +68,26 @@ def gather(entries: Sequence[Entry], reports: Path, data: str = "standard") -> b
         if tables:
             page.append("Tables: " + ", ".join(f"[{n}]({path})" for n, path in tables.items()))
     closing = _SCORECARD.format(root=root, name=Path(card).name, path=card)
-    files["README.md"] = "\n\n".join([*page, closing, counts.markdown() + "\n"]).encode()
+    files["README.md"] = "\n\n".join([*page, closing, counts(rows).markdown() + "\n"]).encode()
     return _write(files, reports)
+
+
+def _index(entries: Sequence[Entry], reports: Path) -> str:
+    links = {e.name: Path(os.path.relpath(e.notebook, reports)).as_posix() for e in entries}
+    page = ["# The reports' tables and figures, and ours", INTRODUCTION]
+    for report, items in result_index().items():
+        rows = []
+        for item in items:
+            ours = item.chapter and f"[{item.chapter}]({links.get(item.chapter, '')})"
+            outputs = ", ".join(f"`{name}`" for name in item.outputs)
+            rows.append(
+                [item.label, item.shows, f"{ours} {outputs}".strip() or "none", item.remark]
+            )
+        page += [
+            f"## {report}",
+            Table(["In the report", "Shows", "Ours", "Remark"], rows).markdown(),
+        ]
+    return "\n\n".join(page) + "\n"
 
 
 def _one_line(text: str) -> str:

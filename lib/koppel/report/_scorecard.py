@@ -1,7 +1,9 @@
 """The scorecard: one row for every published value, from the chapters that claim them."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
 
 from koppel._errors import InputError
 from koppel.report._record import Record
@@ -11,38 +13,52 @@ from koppel.report._tables import Table
 _COLUMNS = ("study", "id", "needs", "published", "computed", "tolerance", "verdict", "note")
 
 
-def scorecard(records: Mapping[str, Record]) -> tuple[Table, Table]:
-    """All rows, and their counts by verdict with checks of a report's arithmetic apart."""
-    scores = _claims(records)
-    rows, counts, unclaimed = [], [], []
+def scored_rows(records: Mapping[str, Record]) -> list[dict[str, Any]]:
+    """Each published row that a chapter claims, with its score and the `chapter`."""
+    claims, rows = _claims(records), []
     for study in studies():
-        tally = Counter[tuple[bool, str]]()
         for id, row in read_published(study).items():
-            if (score := scores.get((study, id))) is None:
-                unclaimed.append(f"{study}/{id}")
-                continue
-            numbers = [row["value"], score.computed, row["tolerance"]]
-            rows.append([study, id, row["needs"], *numbers, score.verdict, score.full_note])
-            tally[score.arithmetic, score.verdict] += 1
+            if (study, id) in claims:
+                chapter, score = claims[study, id]
+                own = {"study": study, "chapter": chapter, "published": row["value"]}
+                rows.append(row | own | asdict(score) | {"note": score.full_note})
+    return rows
+
+
+def counts(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """By study and verdict, with checks of a report's arithmetic apart."""
+    tally, table = Counter((row["study"], row["arithmetic"], row["verdict"]) for row in rows), []
+    for study in studies():
         for arithmetic, kind in ((False, "model results"), (True, "the report's arithmetic")):
-            by_verdict = [tally[arithmetic, verdict] for verdict in VERDICTS]
-            counts.append([study, kind, *map(str, [*by_verdict, sum(by_verdict)])])
-    if unclaimed:
+            by_verdict = [tally[study, arithmetic, verdict] for verdict in VERDICTS]
+            table.append([study, kind, *map(str, [*by_verdict, sum(by_verdict)])])
+    return Table(["Study", "Rows", *VERDICTS, "all"], table)
+
+
+def scorecard(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """The rows as `scorecard.csv` has them."""
+    return Table(_COLUMNS, [[row[column] for column in _COLUMNS] for row in rows])
+
+
+def require_all(rows: Sequence[Mapping[str, Any]]) -> None:
+    claimed = {(row["study"], row["id"]) for row in rows}
+    every = [(study, id) for study in studies() for id in read_published(study)]
+    if unclaimed := [f"{study}/{id}" for study, id in every if (study, id) not in claimed]:
         raise InputError(
             f"no chapter scores these {len(unclaimed)} published values or says why not: "
             + ", ".join(unclaimed)
         )
-    return Table(_COLUMNS, rows), Table(["Study", "Rows", *VERDICTS, "all"], counts)
 
 
-def _claims(records: Mapping[str, Record]) -> dict[tuple[str, str], Score]:
-    scores, owners, clashes = {}, dict[tuple[str, str], str](), []
+def _claims(records: Mapping[str, Record]) -> dict[tuple[str, str], tuple[str, Score]]:
+    claims, clashes = dict[tuple[str, str], tuple[str, Score]](), []
+    published = {study: read_published(study) for study in studies()}
     for chapter, record in records.items():
         for study in record.study.split():
-            for id in filter(read_published(study).__contains__, record.scores):
-                scores[study, id] = record.scores[id]
-                if (owner := owners.setdefault((study, id), chapter)) != chapter:
+            for id in filter(published[study].__contains__, record.scores):
+                owner, _ = claims.setdefault((study, id), (chapter, record.scores[id]))
+                if owner != chapter:
                     clashes.append(f"{study}/{id} ({owner} and {chapter})")
     if clashes:
         raise InputError(f"two chapters claim these published values: {', '.join(clashes)}")
-    return scores
+    return claims

@@ -1,0 +1,146 @@
+"""The part of a `Chapter` that sets computed values beside published ones."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from fnmatch import fnmatchcase
+from typing import TYPE_CHECKING, Literal
+
+from koppel._errors import unknown
+from koppel.report._record import Record
+from koppel.report._scores import VERDICTS, Score, judge, read_published
+from koppel.report._tables import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Scoring(ABC):
+    def __init__(self, study: str | Iterable[str]) -> None:
+        studies = [study] if isinstance(study, str) else list(study)
+        self._published = {id: row for one in studies for id, row in read_published(one).items()}
+        self._record = Record(" ".join(studies))
+
+    @abstractmethod
+    def say(self, markdown: str) -> None: ...
+
+    @abstractmethod
+    def _show_table(self, name: str, table: Table) -> None: ...
+
+    @abstractmethod
+    def _save_record(self) -> None: ...
+
+    def printed(self) -> pd.DataFrame:
+        """The published `value`, `tolerance` and `needs` by id, to check their arithmetic."""
+        import pandas as pd
+
+        table = pd.DataFrame.from_dict(self._published, orient="index")
+        return table[["value", "tolerance", "needs"]].astype({"value": float, "tolerance": float})
+
+    def score(
+        self,
+        id: str,
+        value: float,
+        note: str = "",
+        verdict: Literal["erratum", "calibrated"] | None = None,
+        *,
+        arithmetic: bool = False,
+    ) -> None:
+        """Set a computed value beside the published one, in the published unit.
+
+        The tolerance decides between "agrees" and "differs"; any other `verdict` needs a note.
+        `arithmetic` marks a row that only checks the report's own sums.
+        """
+        self._record.scores[id] = judge(self._row(id), float(value), note, verdict, arithmetic)
+        self._save_record()
+
+    def score_printed(
+        self,
+        values: Mapping[str, float],
+        note: str = "",
+        verdict: Literal["erratum", "calibrated"] | None = None,
+        *,
+        arithmetic: bool = False,
+    ) -> None:
+        """Score a computed table by id, passing over the cells that the report does not print."""
+        for id in filter(self._published.__contains__, values):
+            self._record.scores[id] = judge(
+                self._published[id], float(values[id]), note, verdict, arithmetic
+            )
+        self._save_record()
+
+    def not_computed(self, ids: str | Iterable[str], reason: str) -> None:
+        """Say why values are not computed. A pattern such as "fino*" spares scored rows."""
+        if not reason.strip():
+            raise ValueError("not_computed needs a reason")
+        scores = self._record.scores
+        for pattern in [ids] if isinstance(ids, str) else ids:
+            matches = [id for id in self._published if fnmatchcase(id, pattern)]
+            if not matches:
+                raise self._unknown(pattern)
+            for id in matches:
+                if id == pattern or id not in scores:
+                    scores[id] = Score("", "not computed", reason)
+        self._save_record()
+
+    def deviations(self, patterns: Iterable[str]) -> pd.DataFrame:
+        """For each pattern of ids, such as "tab4_*": how far its rounded values lie off."""
+        import pandas as pd
+
+        off = {
+            id: abs(float(score.computed) - float(self._published[id]["value"]))
+            for id, score in self._record.scores.items()
+            if score.computed
+        }
+        rows = {}
+        for pattern in patterns:
+            own = pd.Series([value for id, value in off.items() if fnmatchcase(id, pattern)])
+            if own.empty:
+                raise self._unknown(pattern)
+            summary = {"Values": len(own), "Mean deviation": own.mean(), "Largest": own.max()}
+            rows[pattern.strip("*_")] = summary
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    def published(self, *, agreeing: bool = True, calibrated: bool = True) -> None:
+        """Show published against computed for this chapter's rows, then those not computed.
+
+        With `agreeing=False`, the rows that agree are only counted, and with `calibrated=False`
+        as well, those that are calibrated.
+        """
+        verdicts = [score.verdict for score in self._record.scores.values()]
+        unlisted = [] if agreeing else ["agrees"] if calibrated else ["agrees", "calibrated"]
+        if unlisted:
+            counts = (f"{verdicts.count(one)} {one}" for one in VERDICTS if one in verdicts)
+            those = "Those that agree" + " or are calibrated" * (not calibrated)
+            self.say(f"Verdicts: {', '.join(counts)}. {those} are not listed here.")
+        computed, left_out = [], dict[str, list[str]]()
+        for id, row in self._published.items():
+            if (score := self._record.scores.get(id)) is None:
+                continue
+            if score.verdict == "not computed":
+                left_out.setdefault(score.note, []).append(f"{row['quantity']} ({row['where']})")
+            elif score.verdict not in unlisted:
+                what = [row["where"], row["quantity"], row["case"], row["unit"]]
+                numbers = [row["value"], score.computed, row["tolerance"]]
+                computed.append([*what, *numbers, score.verdict, score.full_note])
+        reasons = [
+            ["; ".join(dict.fromkeys(what)), str(len(what)), why] for why, what in left_out.items()
+        ]
+        header = ["Where", "Quantity", "Case", "Unit", "Published", "Computed", "Tolerance"]
+        for name, table in (
+            ("published", Table([*header, "Verdict", "Note"], computed)),
+            ("not-computed", Table(["Not computed", "Values", "Reason"], reasons)),
+        ):
+            if table.rows:
+                self._show_table(name, table)
+
+    def _row(self, id: str) -> dict[str, str]:
+        if id not in self._published:
+            raise self._unknown(id)
+        return self._published[id]
+
+    def _unknown(self, id: str) -> ValueError:
+        problem = unknown("published id", id, self._published).partition(" Valid:")[0]
+        files = (f"data/raw/published/{study}.csv" for study in self._record.study.split())
+        return ValueError(f"{problem} See {' and '.join(files)}")
