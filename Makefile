@@ -34,7 +34,7 @@ sweep: $(INSTALLED) ## Run the sweep FILE=sweeps/rural.yml, into results/ or OUT
 		$(if $(OUT),--out "$(OUT)")
 
 test: lint ## Lint, types, all tests, and nbval on every chapter
-	$(BIN)/python -m koppel.data.prepare
+	$(BIN)/python -m koppel.data._prepare
 	@# nbval's runs leave their results here, from which tests/built makes scorecard and site.
 	@export KOPPEL_TEST_RUNS=$$(mktemp -d) && trap 'rm -rf "$$KOPPEL_TEST_RUNS"' EXIT && set -x && \
 		$(PYTEST) --nbval notebooks tests --ignore tests/built && $(BIN)/python -m pytest tests/built

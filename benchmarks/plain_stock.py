@@ -14,10 +14,10 @@ from itertools import groupby, product
 
 import pandas as pd
 
+from koppel.studies.stock._result import Result
+from koppel.studies.stock._scenario import Scenario
 from koppel.studies.stock._series import Inputs
 from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.result import Result
-from koppel.studies.stock.scenario import Scenario
 from koppel.studies.stock.supply import HeatingSystem
 from koppel.studies.stock.technologies import ElectricStore, HeatPumpUnit, SolarCollector
 

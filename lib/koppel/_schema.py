@@ -48,6 +48,11 @@ class Parameters(BaseModel):
         except ValidationError as error:
             raise FieldError(_problems(error, type(self))) from None
 
+    @classmethod
+    def among(cls, values: Mapping[str, Any]) -> Self:
+        """From those of the values that are its fields, such as a notebook's `globals()`."""
+        return cls(**{name: values[name] for name in cls.model_fields if name in values})
+
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
         return type(self)(**{**dict(self), **changes})

@@ -4,12 +4,10 @@ import ipywidgets as widgets
 import openpyxl
 import pytest
 
-from koppel._paths import ROOT
 from koppel.calculator import Form, views
-from koppel.calculator.manual import manual
 from koppel.report._figures import Figure
 from koppel.report._tables import Table
-from koppel.report.workbook import workbook_bytes
+from koppel.report._workbook import workbook_bytes
 from koppel.studies.national import load_scenario, simulate, tables
 
 ONE_YEAR = load_scenario().changed(settings={"first_year": 2019, "last_year": 2019})
@@ -128,8 +126,3 @@ def test_a_name_stays_text_in_workbook_csv_and_chart(name, tmp_path):
     for title in ("Flows of electricity", f"Store: {name}"):
         svg = Figure.of(views(result)[title](), title).svg
         assert "<img" not in svg and name[:4].replace("<", "&lt;") in svg
-
-
-def test_the_manual_is_the_schemas():
-    written = (ROOT / "docs" / "national-fields.md").read_text(encoding="utf-8")
-    assert written == manual(), "run: python -m koppel.calculator.manual > docs/national-fields.md"

@@ -10,19 +10,13 @@ import time
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from koppel._paths import NOTEBOOKS
 from koppel.studies.national import load_scenario
 
-BROWSER = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
 PATIENCE_MS = 180_000
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH"),
-]
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -59,43 +53,40 @@ def lab_url(tmp_path):
             lab.terminate()
 
 
-def test_change_run_save_and_reload(lab_url, tmp_path):
+def test_change_run_save_and_reload(browser, lab_url, tmp_path):
     expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=BROWSER).new_page(
-            viewport={"width": 1400, "height": 2400}
-        )
-        page.set_default_timeout(PATIENCE_MS)
-        page.goto(lab_url)
-        expect(page.locator(".jp-StatusBar-TextItem", has_text="| Idle")).to_be_visible()
-        page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
-        form = page.locator(".jp-OutputArea .jupyter-widgets").first
+    page = browser.new_page(viewport={"width": 1400, "height": 2400})
+    page.set_default_timeout(PATIENCE_MS)
+    page.goto(lab_url)
+    expect(page.locator(".jp-StatusBar-TextItem", has_text="| Idle")).to_be_visible()
+    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+    form = page.locator(".jp-OutputArea .jupyter-widgets").first
 
-        def click(text):
-            form.get_by_role("button", name=text, exact=True).click()
+    def click(text):
+        form.get_by_role("button", name=text, exact=True).click()
 
-        click("Run")
-        hydrogen = form.locator("table").first.locator("td").nth(4)
-        expect(form.get_by_role("status")).to_contain_text("limits")
-        before = hydrogen.inner_text()
+    click("Run")
+    hydrogen = form.locator("table").first.locator("td").nth(4)
+    expect(form.get_by_role("status")).to_contain_text("limits")
+    before = hydrogen.inner_text()
 
-        form.locator(".widget-select select").select_option("Electrolysis")
-        capacity = form.get_by_label("Capacity, GW")
-        capacity.fill("-5")
-        click("Run")
-        expect(form.get_by_role("alert")).to_contain_text("electrolysis.capacity_gw")
-        capacity.fill("200")
-        click("Run")
-        expect(hydrogen).not_to_have_text(before)
-        assert float(hydrogen.inner_text()) < float(before) - 100
-        form.get_by_label("Show", exact=True).select_option("Electrolysis")
-        expect(form.locator(".widget-output [aria-label='Electrolysis']")).to_be_visible()
-        page.screenshot(path=tmp_path / "form.png")
+    form.locator(".widget-select select").select_option("Electrolysis")
+    capacity = form.get_by_label("Capacity, GW")
+    capacity.fill("-5")
+    click("Run")
+    expect(form.get_by_role("alert")).to_contain_text("electrolysis.capacity_gw")
+    capacity.fill("200")
+    click("Run")
+    expect(hydrogen).not_to_have_text(before)
+    assert float(hydrogen.inner_text()) < float(before) - 100
+    form.get_by_label("Show", exact=True).select_option("Electrolysis")
+    expect(form.locator(".widget-output [aria-label='Electrolysis']")).to_be_visible()
+    page.screenshot(path=tmp_path / "form.png")
 
-        click("Save")
-        expect(form.get_by_role("status")).to_contain_text("Saved")
-        assert load_scenario(tmp_path / "my-scenario.yaml").electrolysis.capacity_gw == 200
-        click("Reset all")
-        expect(capacity).to_have_value("54")
-        click("Load")
-        expect(capacity).to_have_value("200")
+    click("Save")
+    expect(form.get_by_role("status")).to_contain_text("Saved")
+    assert load_scenario(tmp_path / "my-scenario.yaml").electrolysis.capacity_gw == 200
+    click("Reset all")
+    expect(capacity).to_have_value("54")
+    click("Load")
+    expect(capacity).to_have_value("200")

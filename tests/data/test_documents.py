@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from koppel import InputError
-from koppel.data.documents import read_mapping
+from koppel.data._documents import read_mapping
 
 
 def read(tmp_path, content, name="file.yaml"):

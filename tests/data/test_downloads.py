@@ -10,7 +10,8 @@ from importlib.util import find_spec
 import pytest
 
 from koppel import InputError
-from koppel.data import prepare, sources
+from koppel.data import _prepare as prepare
+from koppel.data import sources
 from koppel.data.sources import source_hashes, source_path
 
 CONTENT = b"time,value\n" * 100

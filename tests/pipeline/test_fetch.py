@@ -8,10 +8,10 @@ import pytest
 import yaml
 
 from koppel import InputError
-from koppel.data.dwd import fetch_year
+from koppel.data._dwd import fetch_year
 from koppel.data.parameters import read_table
 from koppel.pipeline.cli import main
-from koppel.studies.stock import read_scenario
+from koppel.studies.stock import Scenario
 from koppel.studies.stock.sites import site_weather
 
 HEADER = (
@@ -97,7 +97,7 @@ def test_the_scenario_holds_all_sites_and_dwds_files_as_they_are(station, server
     assert scenario["sites"][0]["weather"] == {"files": files, "year": 2012}
     assert (out / files[2]).read_bytes() == (server.folder / "solar" / files[2]).read_bytes()
 
-    sites = read_scenario(out / "sites.yaml").sites
+    sites = Scenario.read(out / "sites.yaml").sites
     assert site_weather(sites[0]).frame["temp_air"].tolist() == [3.0] * 8784
 
 

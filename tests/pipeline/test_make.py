@@ -32,7 +32,7 @@ def project(sandbox, write_chapter):
         "id,where,quantity,case,value,unit,tolerance,needs,note\n"
         "size,Tab. 1,size,,2,kW,0.5,formula,",
     )
-    sandbox.write("lib/koppel/data/prepare.py", "")  # these chapters need no weather
+    sandbox.write("lib/koppel/data/_prepare.py", "")  # these chapters need no weather
     sandbox.write("lib/koppel/studies/rural/__init__.py", "")
     write_chapter(sandbox.root / ONE, "chapter.finding('It fits.')\nchapter.score('size', size_kw)")
     write_chapter(sandbox.root / TWO, "pass")

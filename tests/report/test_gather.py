@@ -33,7 +33,13 @@ def test_the_report_holds_what_chapters_show_and_feature(open_chapter, gathered,
     assert gathered("one", "two")
     assert not gathered("one", "two")
     files = sorted(p.relative_to(reports).as_posix() for p in reports.rglob("*.*"))
-    assert files == ["README.md", "figures/one/best.svg", "index.md", "scorecard.csv", "tables/one/shown.csv"]
+    assert files == [
+        "README.md",
+        "figures/one/best.svg",
+        "index.md",
+        "scorecard.csv",
+        "tables/one/shown.csv",
+    ]
     page = (reports / "README.md").read_text()
     assert "## [One](../one.ipynb)\n\nIt works.\n\n![A \\[dot\\]](figures/one/best.svg)" in page
     assert "| model results | 0 | 1 | 0 | 0 | 2 | 3 |" in page

@@ -11,9 +11,10 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from koppel import InputError
-from koppel.solvers import SolverError, highs
-from koppel.solvers.cutting_planes import Cut, minimise
-from koppel.solvers.store_path import InfeasibleError, NotConvexError, StepCosts, cheapest_path
+from koppel.solvers import SolverError
+from koppel.solvers import _highs as highs
+from koppel.solvers._cutting_planes import Cut, minimise
+from koppel.solvers._store_path import InfeasibleError, NotConvexError, StepCosts, cheapest_path
 
 
 def by_highs(costs, low, high, kept, start, end_price=0.0):

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from koppel.calculator._fields import FieldInfo, blank, describe
-from koppel.data.catalogue import Entry
+from koppel.data._catalogue import Entry
 
 _HELP_STYLE = "font-size:smaller;line-height:1.2;padding-top:8px"
 

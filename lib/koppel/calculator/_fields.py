@@ -1,4 +1,4 @@
-"""What a schema's field is called, measured in and made of: for the form and the manual alike."""
+"""What a schema's field is called, measured in and made of, for the form."""
 
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin

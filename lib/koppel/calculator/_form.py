@@ -15,7 +15,7 @@ from koppel.calculator._views import views
 from koppel.data._downloads import draft_of
 from koppel.report._figures import Figure
 from koppel.report._tables import Table
-from koppel.report.workbook import workbook_bytes
+from koppel.report._workbook import workbook_bytes
 from koppel.studies.national import Result, Scenario, load_scenario, simulate, tables
 from koppel.studies.national.scenario import SWITCHES
 

@@ -10,6 +10,8 @@ from koppel.data.calendar import clock_time, day_types
 from koppel.data.sources import source_path
 from koppel.data.timeaxis import step_of
 
+__all__ = ["load_profile"]
+
 _QUARTER_HOUR = pd.Timedelta(minutes=15)
 _DAY_OF_TABLE = {1: "workday", 6: "saturday", 7: "sunday"}
 # Factor on H0 by day of the year, highest power first (VDEW, Repräsentative Lastprofile, 1999).

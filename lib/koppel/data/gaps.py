@@ -9,6 +9,8 @@ from koppel._errors import InputError
 from koppel.data._spans import duration, in_words, name_of, stamp
 from koppel.data.timeaxis import step_of
 
+__all__ = ["fill_gaps"]
+
 _GAPS_LISTED = 5
 
 

@@ -6,6 +6,8 @@ import pandas as pd
 
 from koppel._paths import RAW
 
+__all__ = ["read_table", "read_values"]
+
 
 def read_table(name: str) -> pd.DataFrame:
     """A table such as "stock/boilers", indexed by its first column, with units in the names."""

@@ -14,6 +14,8 @@ from koppel._paths import DOWNLOADS, RAW
 from koppel.data import _downloads
 from koppel.data._downloads import MIRROR_VARIABLE, DownloadError, draft_of, has_hash, in_mirror
 
+__all__ = ["source_path"]
+
 EDITIONS = ("standard", "measured")
 _COPIES_URL = "https://raw.githubusercontent.com"
 

@@ -21,6 +21,8 @@ from koppel.data._spans import (
     stamp,
 )
 
+__all__ = ["german_year", "onto_axis", "resample", "step_of", "year_axis"]
+
 _Data = TypeVar("_Data", pd.Series, pd.DataFrame)
 
 

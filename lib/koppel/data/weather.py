@@ -8,6 +8,8 @@ import pandas as pd
 from koppel._errors import InputError
 from koppel.data.timeaxis import step_of
 
+__all__ = ["Weather"]
+
 # Typical years are laid on it: no leap year, and it starts on a Sunday like the IWU report's 2012.
 TYPICAL_YEAR = 2017
 # Wide enough for any real record, narrow enough to catch kelvin and codes such as -999 or 9999.

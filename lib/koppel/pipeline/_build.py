@@ -49,7 +49,7 @@ def build(notebooks: Sequence[Notebook], data: str = "standard") -> None:
     # The measured edition's files may lie in a mirror, which no stamp watches.
     if not (prepared := data_stamp()).is_fresh() or data != "standard":
         _say(f"Preparing the {data} edition")
-        if subprocess.run(_python("koppel.data.prepare", data), cwd=ROOT).returncode:
+        if subprocess.run(_python("koppel.data._prepare", data), cwd=ROOT).returncode:
             raise RunError(f"the {data} edition could not be prepared")
         prepared.renew()
     stamps = {notebook.name: chapter_stamp(notebook, data) for notebook in notebooks}

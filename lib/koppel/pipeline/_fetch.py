@@ -14,7 +14,7 @@ from koppel.data._downloads import draft_of
 if TYPE_CHECKING:
     import pandas as pd
 
-    from koppel.data.dwd import StationRecord
+    from koppel.data._dwd import StationRecord
 
 _OPENING = "# Written by `koppel fetch dwd`, which replaces this file. Edit a copy."
 
@@ -27,13 +27,13 @@ def fetch(what: str, year: int | None, out: Path | None) -> None:
     elif year is not None or out is not None:
         raise InputError(f"fetch {what}: --year and --out belong to `koppel fetch dwd`")
     else:
-        from koppel.data.prepare import prepare
+        from koppel.data._prepare import prepare
 
         print(prepare(what))
 
 
 def _weather_year(year: int, folder: Path) -> None:
-    from koppel.data.dwd import fetch_year
+    from koppel.data._dwd import fetch_year
     from koppel.data.parameters import read_table
     from koppel.studies.stock.sites import study_sites
 

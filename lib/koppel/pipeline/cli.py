@@ -145,7 +145,7 @@ def _fetch(options: argparse.Namespace) -> None:
 
 
 def _from_files(files: list[str]) -> dict[str, Any]:
-    from koppel.data.documents import read_mapping
+    from koppel.data._documents import read_mapping
 
     return {name: value for file in files for name, value in read_mapping(file).items()}
 

@@ -95,7 +95,7 @@ class Chapter(Scoring):
 
     def workbook(self, name: str, tables: Mapping[str, pd.DataFrame]) -> None:
         """Save tables, unrounded, as the sheets of `tables/<name>.xlsx`."""
-        from koppel.report.workbook import workbook_bytes
+        from koppel.report._workbook import workbook_bytes
 
         if not self._is_brief:
             self._save("tables", name, "xlsx", workbook_bytes(tables))

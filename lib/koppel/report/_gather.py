@@ -15,7 +15,7 @@ _OPENING = """\
 # {title}
 
 `{make}` writes this page from the chapters. Each heading leads to one, with method and limits.
-The same, with every chapter and interactive charts, is in `site/index.html`. [An index](index.md) maps
+It also writes `site/index.html`, with interactive charts. [An index](index.md) maps
 the reports' tables and figures to ours.\
 """
 _SCORECARD = """\

@@ -7,7 +7,7 @@ from pytest import approx
 from koppel import InputError
 from koppel.data.reference_years import reference_year
 from koppel.models.irradiance import sun_position
-from koppel.studies.cases.bifacial import Stand, cell_centres, view_shares
+from koppel.studies.cases.bifacial import Stand, _cell_centres, _view_shares
 
 X, Y, Z = np.eye(3)
 
@@ -19,9 +19,9 @@ def august():
 
 
 def test_parallel_squares_and_reciprocity():
-    low, high, wide = (cell_centres(z * Z, w * X, Y, 20) for z, w in ((0, 1), (1, 1), (1, 3)))
-    assert view_shares(low, Z, high, -Z, 1).sum() == approx(0.1998, abs=3e-4)
-    there, back = view_shares(low, Z, wide, -Z, 3).sum(), view_shares(wide, -Z, low, Z, 1).sum()
+    low, high, wide = (_cell_centres(z * Z, w * X, Y, 20) for z, w in ((0, 1), (1, 1), (1, 3)))
+    assert _view_shares(low, Z, high, -Z, 1).sum() == approx(0.1998, abs=3e-4)
+    there, back = _view_shares(low, Z, wide, -Z, 3).sum(), _view_shares(wide, -Z, low, Z, 1).sum()
     assert 1 * there == approx(3 * back)
 
 

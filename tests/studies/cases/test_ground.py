@@ -9,8 +9,8 @@ from scipy.special import erf
 from koppel import InputError
 from koppel.data.reference_years import reference_year
 from koppel.models.heat_pump import HeatPump
-from koppel.studies.cases.ground import GroundPlant, GroundSite, absorber_terms
-from koppel.studies.cases.ground_plant import Absorber
+from koppel.studies.cases._ground_plant import Absorber
+from koppel.studies.cases.ground import GroundPlant, GroundSite, _absorber_terms
 from koppel.studies.cases.soil import Soil, annual_wave, soil_slice, undisturbed
 
 SMALL = GroundPlant(area_m2=260, spacing_m=0.4)
@@ -73,13 +73,13 @@ def test_every_balance_closes_in_every_hour(site, changes):
         assert rest.abs().max() < 1e-6
     assert hours["coldest_source_c"].min() >= -5
     assert hours["brine_c"].max() <= 25
-    assert year.totals()["system_spf"] < year.totals()["heat_pump_spf"]
+    assert year.summary()["system_spf"] < year.summary()["heat_pump_spf"]
 
 
 @pytest.mark.slow
 def test_half_the_cell_changes_little(site):
     coarse, fine = (
-        site.simulate(SMALL.replace(soil={"cell_m": m})).totals() for m in (0.05, 0.025)
+        site.simulate(SMALL.replace(soil={"cell_m": m})).summary() for m in (0.05, 0.025)
     )
     assert coarse["system_spf"] == approx(fine["system_spf"], abs=0.01)
     assert coarse["frost_h"] == approx(fine["frost_h"], rel=0.02)
@@ -87,19 +87,19 @@ def test_half_the_cell_changes_little(site):
 
 def test_the_trends_that_the_paper_reports(site):
     frost_h = [
-        site.simulate(SMALL.replace(absorber_m2=m2)).totals()["frost_h"] for m2 in (0, 25, 75)
+        site.simulate(SMALL.replace(absorber_m2=m2)).summary()["frost_h"] for m2 in (0, 25, 75)
     ]
     assert frost_h[0] > frost_h[1] >= frost_h[2] == 0
-    warm, cool = (site.simulate(GroundPlant(least_flow_c=c)).totals() for c in (40, 30))
+    warm, cool = (site.simulate(GroundPlant(least_flow_c=c)).summary() for c in (40, 30))
     assert cool["heat_pump_spf"] - warm["heat_pump_spf"] > 0.15
     assert abs(cool["system_spf"] - warm["system_spf"]) < 0.1
     assert warm["system_spf"] == approx(2.43, abs=0.05)  # by hand, at a constant COP of 3.094
     for rule in ("iced_evaporator_c", "iced_inlet_c"):
-        assert site.simulate(SMALL.replace(absorber_m2=75, **{rule: 0})).totals()["frost_h"] > 0
+        assert site.simulate(SMALL.replace(absorber_m2=75, **{rule: 0})).summary()["frost_h"] > 0
 
 
 def test_absorber_and_rating_point_by_hand():
-    gain, loss = absorber_terms(Absorber(), 500, -50, 2)
+    gain, loss = _absorber_terms(Absorber(), 500, -50, 2)
     assert gain + loss * 5 == approx(484.9, abs=0.05)
     rated = HeatPump(rated_cop=5.4, rated_source_c=0, rated_sink_c=29)
     assert rated.carnot_share == approx(0.518, abs=1e-3)

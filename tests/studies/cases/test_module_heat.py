@@ -7,9 +7,10 @@ from pytest import approx
 
 from koppel import InputError
 from koppel.studies.cases import module_heat
+from koppel.studies.cases._slab import slab_of
 from koppel.studies.cases.module_days import own_record
-from koppel.studies.cases.module_heat import LAYERS, SKIES, Module, heated_rod, simulate
-from koppel.studies.cases.slab import slab_of
+from koppel.studies.cases.module_heat import _LAYERS, SKIES, Module, simulate
+from koppel.studies.cases.rod import heated_rod
 
 
 def series(light, step="min", **more):
@@ -25,7 +26,7 @@ def test_the_rod_against_its_exact_solution():
 
 
 def test_layers_and_skies_by_hand():
-    slab = slab_of(list(LAYERS.values()), 0.05)
+    slab = slab_of(list(_LAYERS.values()), 0.05)
     assert (len(slab.capacity), slab.capacity.sum()) == approx((110, 8800), abs=0.5)
     skies = [sky(293.15) for sky in SKIES.values()]
     assert skies == approx([277.06, 273.15, 287.15, 282.21], abs=0.01)

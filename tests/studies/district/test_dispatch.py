@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from koppel import InputError
-from koppel.solvers import SolverError, commitment
+from koppel.solvers import SolverError
+from koppel.solvers import _commitment as commitment
 from koppel.studies.district import Plant, Rules, concept, dispatch, scenario_rules, scenario_series
 from koppel.studies.district._audit import audit
 from koppel.studies.district._dispatch import _fast
@@ -136,7 +137,7 @@ def test_minimum_times_hold_across_the_joins_of_windows(hours):
 def test_values_computed_in_stretches_give_the_same_schedule(hours, monkeypatch):
     case = random_case(3, hours, 400)
     whole = dispatch(*case)
-    monkeypatch.setattr("koppel.solvers.commitment._solve._MEMORY_BYTES", 1)
+    monkeypatch.setattr("koppel.solvers._commitment._solve._MEMORY_BYTES", 1)
     assert dispatch(*case).units.equals(whole.units)
 
 

@@ -13,7 +13,7 @@ from koppel.data.parameters import read_table
 from koppel.models.chp_field import ChpField
 from koppel.studies import district
 from koppel.studies.district import Plant, Rules, concept, dispatch, evaluate
-from koppel.studies.district.economics import bonus_value_eur, co2_t
+from koppel.studies.district._economics import _bonus_value_eur, co2_t
 from koppel.studies.district.factors import variations
 from koppel.studies.district.inputs import Inputs
 from koppel.studies.district.units import as_unit
@@ -105,10 +105,10 @@ def year():
 
 def test_the_bonus_by_hand():
     rules = Rules(bonus_eur_per_mwh=47)
-    assert bonus_value_eur(40_000, 10, rules) == pytest.approx(11.515e6, abs=500)
-    for_life = bonus_value_eur(40_000, 10, rules.replace(bonus_mode="uncapped"))
+    assert _bonus_value_eur(40_000, 10, rules) == pytest.approx(11.515e6, abs=500)
+    for_life = _bonus_value_eur(40_000, 10, rules.replace(bonus_mode="uncapped"))
     assert for_life == pytest.approx(47 * 40_000 * 12.46221)
-    mixed = bonus_value_eur(40_000, 10, rules.replace(bonus_mode="capped_but_grid_fees"))
+    mixed = _bonus_value_eur(40_000, 10, rules.replace(bonus_mode="capped_but_grid_fees"))
     assert mixed == pytest.approx(7 / 47 * for_life + 40 / 47 * 11.515e6, abs=500)
 
 

@@ -10,10 +10,10 @@ from koppel import InputError
 from koppel.report._scores import read_published
 from koppel.studies.national import _assembly, load_scenario
 from koppel.studies.national._loop import run_steps
+from koppel.studies.national._sizing import size_sources
 from koppel.studies.national._state import Flow, Loads, Step, Tank
 from koppel.studies.national.checks import module_checks
 from koppel.studies.national.residual import plant_output_gw, shift_load
-from koppel.studies.national.sizing import size_sources
 
 PRINTED = read_published("national-balance")
 SEEDS = st.integers(0, 2**32)

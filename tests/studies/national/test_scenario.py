@@ -8,7 +8,7 @@ import pytest
 
 from koppel import InputError
 from koppel.studies.national import Scenario, load_scenario, scenario_profiles, simulate
-from koppel.studies.national.profiles import aged
+from koppel.studies.national.profiles import _aged
 
 
 @pytest.mark.parametrize(
@@ -131,4 +131,6 @@ def test_scaling_holds_after_clipping():
 
 
 def test_each_addition_ages_from_its_own_day():
-    assert aged(np.array([100.0, 100, 150, 150]), 0.1, 8760) == pytest.approx([100, 90, 131, 117.9])
+    assert _aged(np.array([100.0, 100, 150, 150]), 0.1, 8760) == pytest.approx(
+        [100, 90, 131, 117.9]
+    )

@@ -177,13 +177,13 @@ def test_annual_balance(by_hand):
         "wind_pv_heat_share_mix": 6 * (4 / 5 + 1 / 5) / heat,
         "solar_heat_share": 0,
     }
-    annual = result.annual()
+    annual = result.summary()
     assert {name: annual[name] for name in expected} == pytest.approx(expected)
 
 
 def test_wind_that_passed_through_a_battery_counts_when_it_heats(by_hand):
     battery = IDEAL_BATTERY | {"capacity_gwh": 3}
-    annual = by_hand([ROD], [2, 6], wind=[9, 0], households=1, batteries=[battery]).annual()
+    annual = by_hand([ROD], [2, 6], wind=[9, 0], households=1, batteries=[battery]).summary()
     assert annual["wind_pv_heat_share"] == pytest.approx((2 + 2) / 8)
     assert annual["wind_pv_heat_share_mix"] == pytest.approx((2 + 6 * 3 / 7) / 8)
 
@@ -193,4 +193,4 @@ def test_solar_share_is_of_generated_heat(by_hand):
     result = by_hand([{"type": "gas_boiler_solar"}], [0, 0], [0, 20], air=15, sun=[200 / 0.8, 0])
     solar, boiler = result.hourly[["solar_heat_gw", "boiler_heat_gw"]].sum()
     assert solar == pytest.approx(10 * 0.2 * 70 / 73.7, rel=1e-3)  # less a trace of k₂
-    assert result.annual()["solar_heat_share"] == pytest.approx(solar / (solar + boiler))
+    assert result.summary()["solar_heat_share"] == pytest.approx(solar / (solar + boiler))

@@ -33,7 +33,7 @@ def assert_same(first, second, ignore=()):
 def test_every_hour_of_every_variant(name, check_balances):
     result = simulate(variant(name))
     check_balances(result)
-    annual, systems = result.annual(), result.systems
+    annual, systems = result.summary(), result.systems
     assert len(result.hourly) == 8760
     assert systems["buildings"] @ systems["living_area_m2"] == pytest.approx(3.84e9)
     assert (annual["pv_twh"], annual["wind_twh"]) == pytest.approx((30, 60))

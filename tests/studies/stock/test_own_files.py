@@ -10,7 +10,7 @@ from koppel.data.feed_in import measured_feed_in
 from koppel.data.reference_years import reference_year
 from koppel.data.sources import source_path
 from koppel.data.timeaxis import onto_axis, year_axis
-from koppel.studies.stock import Scenario, read_scenario, simulate
+from koppel.studies.stock import Scenario, simulate
 
 HOUSE = {
     "buildings": [{"type": 3, "stock_area_m2": 3.84e6}],
@@ -36,27 +36,27 @@ def run(site, **fields):
 def test_a_reference_year_as_a_file_gives_its_stations_result():
     file = source_path("dwd-try-2010", "TRY2010_04_Jahr.dat")
     own = run({"name": "Here", "share": 1, "weather": file}, feed_in={"model": "national"})
-    assert own.annual() == pytest.approx(run(POTSDAM).annual(), rel=1e-3)
+    assert own.summary() == pytest.approx(run(POTSDAM).summary(), rel=1e-3)
 
 
 def test_a_leap_year_runs_whole_with_feed_in_from_its_own_weather(tmp_path):
     result = run(weather_file(tmp_path, 2012))
     assert len(result.hourly) == 8784
-    assert result.annual()["wind_twh"] == pytest.approx(0.06)
+    assert result.summary()["wind_twh"] == pytest.approx(0.06)
     speed = onto_axis(reference_year("Potsdam").frame["wind_speed"], year_axis(2012))
     assert result.hourly["wind_gw"].corr(speed, method="spearman") > 0.98
     assert not any("by chance" in note for note in result.notes)
 
 
 def test_a_changed_file_is_read_again(tmp_path):
-    cold, warm = (run(weather_file(tmp_path, 2019, k)).annual()["heat_demand_twh"] for k in (0, 3))
+    cold, warm = (run(weather_file(tmp_path, 2019, k)).summary()["heat_demand_twh"] for k in (0, 3))
     assert warm < 0.85 * cold
 
 
 def test_paths_start_from_the_scenarios_folder(tmp_path):
     site = weather_file(tmp_path, 2019) | {"weather": "2019.csv"}
     (tmp_path / "s.yaml").write_text(yaml.safe_dump(HOUSE | {"sites": [site]}))
-    scenario = read_scenario(tmp_path / "s.yaml")
+    scenario = Scenario.read(tmp_path / "s.yaml")
     assert scenario.files() == [tmp_path / "2019.csv"]
     assert simulate(scenario).hourly.index[0].year == 2019
 
@@ -72,7 +72,7 @@ def test_a_measured_year_keeps_its_shape_and_the_scenarios_energy():
     measured = measured_feed_in(2018)["pv"].loc["2018-06-01":"2018-06-10"].to_numpy()
     used = result.hourly["pv_gw"].loc["2017-06-04":"2017-06-13"].to_numpy()
     assert np.corrcoef(measured, used)[0, 1] == pytest.approx(1)
-    assert result.annual()["pv_twh"] == pytest.approx(0.03)
+    assert result.summary()["pv_twh"] == pytest.approx(0.03)
     assert any("by chance" in note for note in result.notes)
 
 
@@ -97,9 +97,9 @@ def test_real_downloads_run_as_they_are(mirror):
         mirror / "national" / f"netztransparenz_wind_{at}shore_2017.csv" for at in ("on", "off")
     ]
     solar = mirror / "national" / "netztransparenz_solar_2017.csv"
-    year = run(site, feed_in={"pv_files": solar, "wind_files": wind}).annual()
+    year = run(site, feed_in={"pv_files": solar, "wind_files": wind}).summary()
     assert year["heat_demand_twh"] == pytest.approx(
-        run(POTSDAM).annual()["heat_demand_twh"], rel=0.2
+        run(POTSDAM).summary()["heat_demand_twh"], rel=0.2
     )
 
 

@@ -33,7 +33,7 @@ def test_one_house_by_hand():
         pv_twh=0,
     )
     result = simulate(scenario)
-    year, amounts = result.annual(), costs.amounts(result, scenario.buildings)
+    year, amounts = result.summary(), costs.amounts(result, scenario.buildings)
     peak_kw = 1e6 * year["peak_heat_gw"]
     by_hand = {"wall_m2": 102, "roof_m2": 76, "floor_m2": 63, "window_m2": 20, "wind_kw": 2}
     by_hand |= {"gas_boiler_kw": peak_kw, "gas_connection_kw": peak_kw, "water_store_kwh": 30}

@@ -6,7 +6,7 @@ import yaml
 
 from koppel import InputError
 from koppel._paths import RAW, ROOT
-from koppel.studies.stock import VARIANTS, Scenario, read_scenario, simulate, variant
+from koppel.studies.stock import VARIANTS, Scenario, simulate, variant
 from koppel.studies.stock.supply import HeatingSystem
 from koppel.studies.stock.technologies import Boiler, ChpUnit, ElectricStore, Fuel, PowerPlant
 
@@ -41,17 +41,17 @@ def test_the_standard_plants_are_the_printed_ones():
     assert plants == {("wood_chips", 2.5, 0.27), ("gas", 8, 0.57), ("gas", None, 0.37)}
 
 
-@pytest.mark.parametrize("scenario", [variant("WV4"), variant("WV11"), read_scenario(TOWN)])
+@pytest.mark.parametrize("scenario", [variant("WV4"), variant("WV11")(TOWN)])
 def test_a_dumped_scenario_reads_back_equal(scenario, tmp_path):
     file = tmp_path / "saved.yaml"
     file.write_text(yaml.safe_dump(json.loads(scenario.model_dump_json())))
-    assert read_scenario(file).model_dump() == scenario.model_dump()
+    assert Scenario.read(file).model_dump() == scenario.model_dump()
 
 
 def test_toml_gives_the_same_scenario(tmp_path):
     (tmp_path / "a.toml").write_text('seed = 3\n[[supply]]\ntype = "hybrid"\nshare = 1\n')
     (tmp_path / "a.yml").write_text("seed: 3\nsupply:\n- {type: hybrid, share: 1}\n")
-    assert read_scenario(tmp_path / "a.toml") == read_scenario(tmp_path / "a.yml")
+    assert Scenario.read(tmp_path / "a.toml") == Scenario.read(tmp_path / "a.yml")
 
 
 def test_a_base_fills_what_is_left_out():
@@ -110,7 +110,7 @@ def test_a_faulty_file_names_itself_and_the_field_in_one_line(fields, message, t
     file = tmp_path / "mine.yaml"
     file.write_text(yaml.safe_dump(HOUSE | fields))
     with pytest.raises(InputError, match=re.escape(message)) as error:
-        read_scenario(file)
+        Scenario.read(file)
     assert [line.startswith(f"{file}: ") for line in str(error.value).splitlines()] == [True]
 
 
@@ -126,7 +126,7 @@ def test_thirds_are_scaled_to_the_whole_area():
 
 
 def test_shares_may_differ_by_building_type():
-    systems = simulate(read_scenario(TOWN)).systems
+    systems = simulate(Scenario.read(TOWN)).systems
     area = systems.eval("buildings * living_area_m2").groupby(systems["heating_system"]).sum()
     assert area.to_dict() == pytest.approx(
         {"Modern air heat pump": 210e3, "Pellet boiler and solar": 90e3, "Town network": 160e3}
@@ -134,8 +134,8 @@ def test_shares_may_differ_by_building_type():
 
 
 def test_a_changed_fuel_changes_its_total_alone():
-    plain = simulate(Scenario(**HOUSE)).annual()
-    dear = simulate(Scenario(**HOUSE, fuels=[{"type": "gas", "price_eur_per_mwh": 50}])).annual()
+    plain = simulate(Scenario(**HOUSE)).summary()
+    dear = simulate(Scenario(**HOUSE, fuels=[{"type": "gas", "price_eur_per_mwh": 50}])).summary()
     assert dear["co2_mt"] == plain["co2_mt"]
     extra_meur = dear["fuel_cost_meur"] - plain["fuel_cost_meur"]
     assert extra_meur == pytest.approx(10 * plain["fuel_gas_twh"])
@@ -157,7 +157,9 @@ def selections():
 
 
 def test_every_catalogue_entry_can_be_selected_and_runs():
-    idle = [f for f, flow in selections() if not simulate(Scenario(**HOUSE | f)).annual()[flow] > 0]
+    idle = [
+        f for f, flow in selections() if not simulate(Scenario(**HOUSE | f)).summary()[flow] > 0
+    ]
     assert idle == []
 
 

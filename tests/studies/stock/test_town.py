@@ -12,7 +12,7 @@ HOUSES = Block(type="1", living_area_m2=140, count=100, heating="oil")
 
 
 def year(blocks, state="today", **fields):
-    return simulate(town_scenario(blocks, SITE, state, grid_kg_per_kwh=0.4, **fields)).annual()
+    return simulate(town_scenario(blocks, SITE, state, grid_kg_per_kwh=0.4, **fields)).summary()
 
 
 def test_co2_is_that_of_fuel_and_grid_and_the_plan_keeps_the_occupants():

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from koppel._errors import InputError, unknown
+from koppel.data._text import read_bytes
 from koppel.data.reading._options import DataFile, ask
-from koppel.data.text import read_bytes
 
 LIMIT_BYTES = 500_000_000
 MOST_ROWS = 5_000_000  # 142 years of quarter hours

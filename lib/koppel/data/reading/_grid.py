@@ -15,9 +15,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from koppel._errors import InputError, unknown
+from koppel.data._text import decode
 from koppel.data.reading._bytes import DAMAGED, Content, check_size
 from koppel.data.reading._options import ask
-from koppel.data.text import decode
 
 Cells = Any  # a pyarrow array of strings, without nulls
 SAMPLE = 400  # rows from which the shape of a file is judged

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from koppel._errors import InputError, unknown
-from koppel.data.documents import exact_text, read_mapping
+from koppel.data._documents import exact_text, read_mapping
+from koppel.data._text import read_bytes
 from koppel.data.sources import check_edition
-from koppel.data.text import read_bytes
 from koppel.pipeline._chapters import Notebook, chapter
 from koppel.pipeline._parameters import validate
 

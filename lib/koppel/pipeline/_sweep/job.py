@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from koppel._errors import InputError
-from koppel.data.documents import read_mapping
+from koppel.data._documents import read_mapping
 from koppel.pipeline._sweep.cases import existing_file
 
 DOCUMENTS = (".yaml", ".yml", ".toml")

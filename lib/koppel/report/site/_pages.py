@@ -116,7 +116,7 @@ def _files(entries: Sequence[Entry], data: str) -> dict[str, str]:
         "scorecard.csv": scorecard(rows).csv(),
         "scorecard-counts.csv": counts(rows).csv(),
         "scorecard.svg": agreement.svg,
-        "static/vega.js": vl_convert.javascript_bundle(),
+        "static/vega.js": vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;"),
         "static/code.css": _markup.code_style(),
     }
     for before, entry, after in zip([None, *entries], entries, [*entries[1:], None], strict=False):

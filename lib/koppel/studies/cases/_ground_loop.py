@@ -11,7 +11,7 @@ from koppel._schema import Array
 from koppel.models import heat_store
 from koppel.models.heat_pump import cop
 from koppel.models.heat_store import Layers
-from koppel.studies.cases.ground_plant import GroundPlant
+from koppel.studies.cases._ground_plant import GroundPlant
 from koppel.studies.cases.soil import Slice, conduct, conductivity, ice_share, set_conductances
 
 _HYSTERESIS_K, _ON_K, _OFF_K, _COLD_GROUND_C = 5.0, 3.0, 1.0, -4.0

@@ -14,13 +14,13 @@ from koppel.models.irradiance import sun_position
 _MODULE_CELLS, _PATCH_CELLS, _LOW_SUN_DEG = 10, 40, 85.0
 
 
-def cell_centres(corner: Array, one: Array, other: Array, count: int) -> Array:
+def _cell_centres(corner: Array, one: Array, other: Array, count: int) -> Array:
     """The middles of count × count cells of a rectangle that two edges span from a corner."""
     steps = (np.arange(count) + 0.5) / count
     return (corner + steps[:, None, None] * one + steps[None, :, None] * other).reshape(-1, 3)
 
 
-def view_shares(
+def _view_shares(
     eyes: Array, eye_normal: Array, cells: Array, cell_normal: Array, area_m2: float
 ) -> Array:
     """The view factor from a surface, sampled at `eyes`, to each cell of another of this area."""
@@ -67,7 +67,7 @@ class Stand(Parameters):
     def patch_cells(self) -> Array:
         side = np.sqrt(self.patch_m2)
         corner = np.array([-side / 2, -side / 2 - self.patch_forward_m, 0])
-        return cell_centres(corner, side * np.eye(3)[0], side * np.eye(3)[1], _PATCH_CELLS)
+        return _cell_centres(corner, side * np.eye(3)[0], side * np.eye(3)[1], _PATCH_CELLS)
 
     def outline(self) -> Array:
         """The module's four corners, in turn."""
@@ -77,8 +77,8 @@ class Stand(Parameters):
     def rear_view(self) -> Array:
         """The share of the rear's view that each cell of the patch fills. They add up to F21."""
         edges = self.outline()[[1, 3]] - self._corner
-        eyes = cell_centres(self._corner, edges[0], edges[1], _MODULE_CELLS)
-        return view_shares(eyes, -self._normal, self.patch_cells(), np.eye(3)[2], self.patch_m2)
+        eyes = _cell_centres(self._corner, edges[0], edges[1], _MODULE_CELLS)
+        return _view_shares(eyes, -self._normal, self.patch_cells(), np.eye(3)[2], self.patch_m2)
 
     def towards_sun(self, zenith_deg: Array, azimuth_deg: Array) -> Array:
         """Unit vectors in the stand's own axes."""

@@ -12,6 +12,8 @@ from koppel.data.parameters import read_table
 from koppel.data.timeaxis import german_year, step_of
 from koppel.data.weather import TYPICAL_YEAR
 
+__all__ = ["Engine", "dairy_farm_stand_in", "follow"]
+
 
 class Engine(Parameters):
     size_kw: Positive

@@ -11,9 +11,9 @@ from koppel.data.weather import Weather
 from koppel.models.collector import Collector, curve_heat, incidence_factor
 from koppel.models.heat_store import LayeredStore, water_kwh
 from koppel.models.irradiance import cos_incidence, plane_of_array_parts
+from koppel.studies.cases._solar_system import Hours, SolarSystem, SolarYear, simulate
 from koppel.studies.cases.flat_plate import FlatPlate
 from koppel.studies.cases.site import by_degrees, tapped_litres, wind_speed
-from koppel.studies.cases.solar_system import Hours, SolarSystem, SolarYear, simulate
 
 _GIVEN = read_values("cases/flat_plate")
 _SWITCH_C, _COLD_C, _TAP_C = 68.0, 10.0, 45.0

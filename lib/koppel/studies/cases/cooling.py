@@ -12,7 +12,7 @@ from koppel._errors import InputError, unknown
 from koppel._schema import Array, Efficiency, NonNegative, Parameters, Positive
 from koppel.data.parameters import read_rows, read_values
 from koppel.models.finance import annuity_factor
-from koppel.solvers.highs import Resolvable
+from koppel.solvers._highs import Resolvable
 
 if TYPE_CHECKING:
     import linopy

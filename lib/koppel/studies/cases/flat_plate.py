@@ -13,6 +13,8 @@ from koppel.models.collector import Collector
 from koppel.solvers import SolverError
 from koppel.studies.cases.site import KELVIN, STEFAN_BOLTZMANN
 
+__all__ = ["FlatPlate"]
+
 _GIVEN = read_values("cases/flat_plate")
 _TEST_W_PER_M2, _TEST_AIR_C, _TEST_WIND = 1000.0, 20.0, 3.0
 

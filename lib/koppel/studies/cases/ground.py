@@ -14,11 +14,11 @@ from koppel.data.weather import Weather
 from koppel.models.heat_pump import heating_curve
 from koppel.models.irradiance import plane_of_array
 from koppel.studies.cases import _ground_loop as loop
-from koppel.studies.cases.ground_plant import Absorber, GroundPlant
+from koppel.studies.cases._ground_plant import Absorber, GroundPlant
 from koppel.studies.cases.site import KELVIN, STEFAN_BOLTZMANN, by_degrees, filed_column, wind_speed
 from koppel.studies.cases.soil import soil_slice
 
-__all__ = ["GroundPlant", "GroundSite", "GroundYear", "absorber_terms", "network_flow_c"]
+__all__ = ["GroundPlant", "GroundSite", "GroundYear", "network_flow_c"]
 
 _GIVEN = read_values("cases/ground")
 _COLD_C, _TAP_C, _DESIGN_AIR_C = 10.0, 45.0, -12.0
@@ -30,7 +30,7 @@ class GroundYear:
     hours: pd.DataFrame
     """Hourly kW and contents, with the columns of `_ground_loop.Hour` and the demands."""
 
-    def totals(self) -> dict[str, float]:
+    def summary(self) -> dict[str, float]:
         """Performance factors (SPF), hours of critical frost, and annual kWh."""
         kwh = self.hours.filter(regex="_kw$").sum()
         electric = kwh[["compressor_kw", "heater_kw", "booster_kw", "auxiliary_kw"]].sum()
@@ -49,7 +49,7 @@ def network_flow_c(temp_air: Array, least_flow_c: float) -> Array:
     return np.maximum(heating_curve(temp_air, _GIVEN["design_flow_c"], _DESIGN_AIR_C), least_flow_c)
 
 
-def absorber_terms(
+def _absorber_terms(
     absorber: Absorber, irradiance: Array, long_wave: Array, wind: Array
 ) -> tuple[Array, Array]:
     """The gain in W/m² at air temperature, and the loss per kelvin above it."""
@@ -93,7 +93,7 @@ class GroundSite:
             temp_air,
             network_kw,
             flow_c,
-            *absorber_terms(plant.absorber, self._sun, self._long_wave, self._wind),
+            *_absorber_terms(plant.absorber, self._sun, self._long_wave, self._wind),
             return_c=_GIVEN["return_c"],
             condenser_above_k=_GIVEN["condenser_above_k"],
             inlet_limit_c=_GIVEN["inlet_limit_c"],

@@ -13,10 +13,10 @@ from koppel._records import records
 from koppel._schema import Array, NonNegative, Parameters, Positive, Share
 from koppel.data.parameters import read_rows
 from koppel.data.timeaxis import step_of
+from koppel.studies.cases._slab import Face, Layer, Slab, advance, slab_of
 from koppel.studies.cases.site import KELVIN, STEFAN_BOLTZMANN
-from koppel.studies.cases.slab import Face, Layer, Slab, advance, slab_of
 
-LAYERS = {name: Layer(**row) for name, row in read_rows("cases/module_layers").items()}
+_LAYERS = {name: Layer(**row) for name, row in read_rows("cases/module_layers").items()}
 _LENGTH_M, _CALM = 1.65, 0.1  # Our assumptions: three of the correlations vanish in still air.
 
 
@@ -117,9 +117,9 @@ def simulate(module: Module, series: pd.DataFrame) -> pd.DataFrame:
         np.where(from_behind, windward, lee),
         given["power_w"].to_numpy(float) / module.area_m2,
     )
-    slab = slab_of(list(LAYERS.values()), module.cell_mm)
-    absorbed = np.array([layer.absorbed_share for layer in LAYERS.values()]) @ slab.shares
-    results, cell = np.empty((len(series), len(_COLUMNS))), slab.shares[list(LAYERS).index("cell")]
+    slab = slab_of(list(_LAYERS.values()), module.cell_mm)
+    absorbed = np.array([layer.absorbed_share for layer in _LAYERS.values()]) @ slab.shares
+    results, cell = np.empty((len(series), len(_COLUMNS))), slab.shares[list(_LAYERS).index("cell")]
     _run(records(Module, [module]), slab, absorbed, cell, drivers, seconds, results)
     results[:, :3] -= KELVIN
     results[:, 3:] *= module.area_m2
@@ -170,27 +170,3 @@ def _run(
         row = (new[0], (cell * new).sum(), new[-1], power, light * absorbed.sum(), lost, stored)
         for column in range(len(row)):
             results[t, column] = row[column]
-
-
-def heated_rod(times_s: tuple[float, ...] = (10, 50, 100, 150, 200)) -> pd.DataFrame:
-    """The paper's test, `numeric` beside `exact`: 1 m of silicon at 100 °C meets 300 °C."""
-    from scipy.special import erfc, erfcx
-
-    silicon, transfer, seconds = LAYERS["cell"].replace(thickness_mm=1000), 2000.0, 0.1
-    slab, conductivity = slab_of([silicon], 10), silicon.conductivity_w_per_mk
-    temp_c, done, frames = np.full(len(slab.depth_m), 100.0), 0, []
-    for time_s in times_s:
-        for _ in range(round(time_s / seconds) - done):
-            hot = Face(transfer, transfer * 300)
-            advance(slab, temp_c.copy(), temp_c, 0 * temp_c, hot, Face(0, 0), seconds)
-            done += 1
-        reach_m = np.sqrt(
-            conductivity / silicon.density_kg_per_m3 / silicon.heat_j_per_kgk * time_s
-        )
-        z = slab.depth_m / (2 * reach_m)
-        exact = 100 + 200 * (
-            erfc(z) - np.exp(-(z**2)) * erfcx(z + transfer * reach_m / conductivity)
-        )
-        columns = {"time_s": time_s, "x_m": slab.depth_m, "numeric": temp_c.copy(), "exact": exact}
-        frames.append(pd.DataFrame(columns))
-    return pd.concat(frames, ignore_index=True)

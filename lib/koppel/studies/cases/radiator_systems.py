@@ -10,9 +10,11 @@ from koppel.data.weather import Weather
 from koppel.models.collector import Collector
 from koppel.models.heat_store import LayeredStore, water_kwh
 from koppel.models.irradiance import plane_of_array
+from koppel.studies.cases._solar_system import Hours, SolarSystem, simulate
 from koppel.studies.cases.radiators import ROOM_C, House
 from koppel.studies.cases.site import tapped_litres
-from koppel.studies.cases.solar_system import Hours, SolarSystem, simulate
+
+__all__ = ["with_gas_and_sun", "with_heat_pump"]
 
 _GIVEN = read_values("cases/radiators")
 _TAP_C = 45.0

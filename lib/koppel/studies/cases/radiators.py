@@ -13,6 +13,8 @@ from koppel.models.building import Zone, simulate
 from koppel.models.irradiance import plane_of_array
 from koppel.studies.cases.site import KELVIN
 
+__all__ = ["House", "Radiator"]
+
 ROOM_C = 20.0
 _GIVEN = read_values("cases/radiators")
 _HOTTEST_FLOW_C = 95.0

@@ -12,6 +12,8 @@ from koppel.data.reading import read_weather
 from koppel.data.reference_years import reference_year, reference_year_as_filed, stations
 from koppel.data.weather import Weather
 
+__all__ = ["site_weather"]
+
 STEFAN_BOLTZMANN = 5.670374e-8  # W/(m² K⁴)
 KELVIN = 273.15
 _DRAW_OFFS = {7: 0.4, 12: 0.2, 19: 0.4}  # share of the day by clock hour

@@ -16,6 +16,8 @@ from koppel._records import records
 from koppel._schema import Array, Parameters, Positive, Share
 from koppel.data.parameters import read_values
 
+__all__ = ["Soil", "annual_wave", "soil_slice", "undisturbed"]
+
 _GIVEN = read_values("cases/ground")
 _MELTING_J_PER_M3 = 333.5e6
 _BOTTOM_M, _FINE_BELOW_PIPE_M, _GROWTH_PER_M = 10.0, 0.4, 6.0

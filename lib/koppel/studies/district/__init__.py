@@ -1,10 +1,10 @@
 """CHP or power-to-heat for a city's heat network? After the ENKF 2020 report."""
 
 from koppel.studies.district._dispatch import dispatch
-from koppel.studies.district.economics import Outcome, evaluate
-from koppel.studies.district.plant import CONCEPTS, Plant, concept
-from koppel.studies.district.rules import SCENARIOS, Rules, scenario_rules
-from koppel.studies.district.schedule import Schedule
+from koppel.studies.district._economics import Outcome, evaluate
+from koppel.studies.district._plant import CONCEPTS, Plant, concept
+from koppel.studies.district._rules import SCENARIOS, Rules, scenario_rules
+from koppel.studies.district._schedule import Schedule
 from koppel.studies.district.series import scenario_series
 
 __all__ = [

@@ -7,13 +7,13 @@ import pandas as pd
 
 from koppel._errors import InputError, unknown
 from koppel.models.chp_field import Corners
-from koppel.solvers import commitment
+from koppel.solvers import _commitment as commitment
 from koppel.studies.district import _milp
 from koppel.studies.district._audit import audit, starts
+from koppel.studies.district._plant import Plant
+from koppel.studies.district._rules import Rules
+from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Operation, Setup
-from koppel.studies.district.plant import Plant
-from koppel.studies.district.rules import Rules
-from koppel.studies.district.schedule import Schedule
 
 _METHODS = ("fast", "milp", "rolling")
 _ROUNDING = 1e-7  # of the highest load

@@ -10,9 +10,9 @@ from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.data.timeaxis import step_of
 from koppel.models.chp_field import Corners
-from koppel.solvers import commitment
-from koppel.studies.district.plant import Plant
-from koppel.studies.district.rules import Rules
+from koppel.solvers import _commitment as commitment
+from koppel.studies.district._plant import Plant
+from koppel.studies.district._rules import Rules
 from koppel.studies.district.units import DEFAULTS, AnyUnit
 
 _NEEDED = ("heat_mw", "supply_c", "price_eur_per_mwh", "gas_eur_per_mwh")

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from koppel.data.parameters import read_rows
-from koppel.studies.district.plant import Plant
-from koppel.studies.district.rules import Rules
+from koppel.studies.district._plant import Plant
+from koppel.studies.district._rules import Rules
 from koppel.studies.district.units import DEFAULTS, AnyUnit, HeatPumpUnit
+
+__all__ = ["variations"]
 
 _RULES = {"R1": "bonus_eur_per_mwh", "R2": "levies_eur_per_mwh", "E3": "heat_price_eur_per_mwh"}
 _COSTS = ("invest_eur_per_mw", "fixed_eur_per_mw_a", "variable_eur_per_mwh")

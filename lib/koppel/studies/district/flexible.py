@@ -18,8 +18,10 @@ from koppel.data.reference_years import reference_year
 from koppel.data.sources import source_path
 from koppel.data.timeaxis import german_year, onto_axis, step_of
 from koppel.models.chp_field import ChpField
-from koppel.solvers import highs
+from koppel.solvers import _highs as highs
 from koppel.studies.district._milp import add_chp
+
+__all__ = ["demands", "field", "least_gas"]
 
 _GIVEN = read_values("district/flexible_chp")
 _HOURS = 8760

@@ -13,8 +13,10 @@ from koppel.data.prices import day_ahead_price
 from koppel.data.reference_years import reference_year
 from koppel.data.sources import check_edition, source_path
 from koppel.data.timeaxis import german_year, onto_axis
-from koppel.studies.district.rules import SCENARIOS
+from koppel.studies.district._rules import SCENARIOS
 from koppel.studies.district.units import DEFAULTS
+
+__all__ = ["STAND_INS", "market_year"]
 
 _COAST = "Rostock"  # the reference station on the Baltic, like Flensburg
 _STAND_IN_YEAR, _FUTURE = 2018, 2025

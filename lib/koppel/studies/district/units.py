@@ -23,10 +23,12 @@ from koppel._schema import (
     Share,
     field_error,
 )
-from koppel.data.catalogue import Entry, Rows
+from koppel.data._catalogue import Entry, Rows
 from koppel.data.parameters import read_rows, read_values
 from koppel.models.chp_field import ChpField, Corners
 from koppel.models.heat_pump import HeatPump, cop
+
+__all__ = ["as_unit"]
 
 DEFAULTS = read_values("district/defaults")
 _RATING_C, _RETURN_C = np.array([DEFAULTS["rating_c"]]), DEFAULTS["return_c"]

@@ -7,9 +7,11 @@ import pandas as pd
 
 from koppel.studies.national import parts
 from koppel.studies.national._assembly import BOILERS, GENERATORS, HEATERS, STORES
+from koppel.studies.national._result import Result
 from koppel.studies.national.energy import energy_table
-from koppel.studies.national.result import Result
 from koppel.studies.national.scenario import SOURCES, Scenario, label
+
+__all__ = ["with_total"]
 
 _ENDS = ["min", "max"]
 _TOTAL = ("total", "")

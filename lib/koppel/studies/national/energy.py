@@ -5,8 +5,10 @@ import pandas as pd
 
 from koppel.data._spans import CLOCK
 from koppel.studies.national._assembly import BOILERS, GENERATORS, HEATERS, HOURS_A, STORES
-from koppel.studies.national.result import Result
+from koppel.studies.national._result import Result
 from koppel.studies.national.scenario import SOURCES, label
+
+__all__ = ["demand_gw", "supply_gw"]
 
 _USES = {
     "gross": ["gross"],

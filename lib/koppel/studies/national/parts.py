@@ -17,9 +17,11 @@ from koppel._schema import (
     Share,
     field_error,
 )
-from koppel.data.catalogue import Entry, Rows
-from koppel.data.documents import read_mapping
+from koppel.data._catalogue import Entry, Rows
+from koppel.data._documents import read_mapping
 from koppel.data.reading import DataFile
+
+__all__ = ["HeatPump", "Heater", "Plant", "Renewable", "Store", "Vehicles"]
 
 _PERIOD_H = {"hour": 1, "day": 24, "week": 168, "month": 730, "year": 8760}
 _GWH = {"MWh": 1e-3, "GWh": 1.0, "TWh": 1e3}

@@ -18,6 +18,8 @@ from koppel.data.timeaxis import german_year, onto_axis, resample
 from koppel.studies.national.parts import LowHeat, Renewable
 from koppel.studies.national.scenario import SOURCES, Scenario
 
+__all__ = ["STAND_INS"]
+
 _ROLES = dict(zip(SOURCES, ("wind_onshore", "wind_offshore", "pv"), strict=True))
 _MEASURED_YEARS = (2017, 2020)
 _ABOVE_CAPACITY = 1.2  # statistics of capacity lag, so a little more than 1 is no fault
@@ -71,7 +73,7 @@ def scenario_profiles(scenario: Scenario, *, data: str = "standard") -> pd.DataF
             per_unit, installed = (x[_ROLES[key]].to_numpy() for x in _measured(years, data, step))
         if scenario.settings.correct_for_wear:
             per_unit = (
-                per_unit * installed / aged(installed, source.wear_per_a, scenario.settings.step_h)
+                per_unit * installed / _aged(installed, source.wear_per_a, scenario.settings.step_h)
             )
         frame[key] = _clipped(key, source, per_unit)
         if source.full_load_h:
@@ -90,7 +92,7 @@ def scenario_profiles(scenario: Scenario, *, data: str = "standard") -> pd.DataF
     return frame
 
 
-def aged(installed: Array, wear_per_a: float, step_h: float) -> Array:
+def _aged(installed: Array, wear_per_a: float, step_h: float) -> Array:
     """The capacity that is left if each addition ages from its day; the opening stock is new."""
     from scipy.signal import lfilter
 

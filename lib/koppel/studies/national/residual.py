@@ -10,6 +10,8 @@ import numpy as np
 from koppel._jit import kernel
 from koppel._schema import Array
 
+__all__ = ["shift_load"]
+
 
 @kernel
 def shift_load(residual_gw: Array, allowance_gw: Array, window_steps: int) -> Array:

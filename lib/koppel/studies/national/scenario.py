@@ -11,11 +11,13 @@ from pydantic import Field, model_validator
 from koppel._errors import InputError, unknown
 from koppel._paths import RAW
 from koppel._schema import field_error
+from koppel.data._documents import Document, read_mapping
 from koppel.data._downloads import draft_of
-from koppel.data.documents import Document, read_mapping
 from koppel.data.parameters import read_values
 from koppel.studies.national import parts
 from koppel.studies.national._state import Step
+
+__all__ = ["SOURCES"]
 
 SOURCES = ("onshore", "offshore", "solar")
 SWITCHES = ("as_published", "as_described")

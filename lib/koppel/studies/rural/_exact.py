@@ -4,8 +4,8 @@ import numpy as np
 
 from koppel._errors import InputError
 from koppel._schema import Array
-from koppel.solvers.cutting_planes import Cut, minimise
-from koppel.solvers.store_path import StepCosts, StorePath, cheapest_path
+from koppel.solvers._cutting_planes import Cut, minimise
+from koppel.solvers._store_path import StepCosts, StorePath, cheapest_path
 from koppel.studies.rural._node import Node, dual_sums, step_costs
 from koppel.studies.rural._problem import Optimum, Problem, Schedule
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
-from koppel.solvers import highs
+from koppel.solvers import _highs as highs
 from koppel.studies.rural._problem import Optimum, Problem, Schedule
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.data.timeaxis import step_of
-from koppel.studies.rural.assumptions import Assumptions
+from koppel.studies.rural._assumptions import Assumptions
 
 _DAYS_PER_YEAR = 365.25
 _LEAP_DAYS = 1.0  # by so much whole years can differ from their mean length

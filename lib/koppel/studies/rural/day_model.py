@@ -10,9 +10,11 @@ from koppel._errors import InputError, unknown
 from koppel._schema import Array
 from koppel.data.bdew import typical_days
 from koppel.data.parameters import read_values
-from koppel.studies.rural.assumptions import Assumptions
+from koppel.studies.rural._assumptions import Assumptions
 from koppel.studies.rural.profiles import pv_day
 from koppel.studies.rural.saturation import DAY_LINE
+
+__all__ = ["smooth", "summer_day"]
 
 _VALUES = read_values("rural/village")
 _SHIFT_START_H = {"day": 9, "evening": 14, "night": 23}

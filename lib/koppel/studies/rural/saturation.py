@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from koppel._errors import InputError
 from koppel.data.parameters import read_table, read_values
 
+__all__ = ["YEAR_LINE", "bounds", "calibrate", "exact_rating_kwp"]
+
 _VALUES = read_values("rural/village")
 _FITTED_SATURATIONS = np.linspace(0, 10, 21)
 _HOURS = 8784  # of 2016

@@ -11,9 +11,9 @@ from koppel.models.heat_store import LayeredStore
 from koppel.studies.stock._catalogue import operation
 from koppel.studies.stock._engine.curve import NO_CHP
 from koppel.studies.stock._engine.layout import Bank, Design, Plant, Rules, State, Stock, System
+from koppel.studies.stock._scenario import Scenario
 from koppel.studies.stock._series import KW_PER_GW, Inputs
 from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.scenario import Scenario
 from koppel.studies.stock.supply import HeatingSystem
 
 _KINDS = get_args(Building.model_fields["kind"].annotation)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cache
 
-from koppel.data.catalogue import Rows
+from koppel.data._catalogue import Rows
 from koppel.data.parameters import read_rows, read_values
 
 

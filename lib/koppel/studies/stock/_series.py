@@ -11,11 +11,11 @@ from koppel.data.parameters import read_table
 from koppel.data.timeaxis import year_axis
 from koppel.models.irradiance import plane_of_array
 from koppel.studies.stock._engine.layout import Series
+from koppel.studies.stock._scenario import Scenario
 from koppel.studies.stock.buildings import Building
 from koppel.studies.stock.demand import heat_demand
 from koppel.studies.stock.feed_in import shapes
 from koppel.studies.stock.households import Usage, household_load
-from koppel.studies.stock.scenario import Scenario
 from koppel.studies.stock.sites import Site, site_weather
 
 KW_PER_GW = 1e6

@@ -11,9 +11,9 @@ from koppel.studies.stock._assembly import OBJECTIVE_FIELDS, assemble, system_ta
 from koppel.studies.stock._engine import curve, market
 from koppel.studies.stock._engine.layout import Flows, Log, Node, Series, Stock
 from koppel.studies.stock._engine.year import run_hours
+from koppel.studies.stock._result import Result
+from koppel.studies.stock._scenario import Scenario
 from koppel.studies.stock._series import KW_PER_GW, Inputs, hourly_inputs
-from koppel.studies.stock.result import Result
-from koppel.studies.stock.scenario import Scenario
 
 _SIZES = [
     "buildings",

@@ -12,6 +12,8 @@ from koppel._schema import NonNegative, Parameters, Positive, Share, field_error
 from koppel.data.parameters import read_rows, read_table, read_values
 from koppel.models.building import Zone
 
+__all__ = ["Building", "standard_buildings"]
+
 _DEFAULTS = read_values("stock/building_defaults")
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 from koppel._errors import InputError, unknown
 from koppel.data.parameters import read_table, read_values
 from koppel.models.finance import annuity_factor
+from koppel.studies.stock._result import Result
 from koppel.studies.stock._series import KW_PER_GW
 from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.result import Result
 from koppel.studies.stock.supply import HeatingSystem
 from koppel.studies.stock.views import consumption
 

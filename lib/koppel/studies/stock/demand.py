@@ -18,6 +18,8 @@ from koppel.studies.stock.buildings import Building
 from koppel.studies.stock.households import STANDARD_USAGE, Usage, standard_diaries
 from koppel.studies.stock.sites import Site, site_weather
 
+__all__ = ["heat_demand"]
+
 _FACADE_AZIMUTHS_DEG = (0, 90, 180, 270)
 
 

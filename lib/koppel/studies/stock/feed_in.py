@@ -18,6 +18,8 @@ from koppel.data.timeaxis import onto_axis, year_axis
 from koppel.studies.stock.renewables import local_feed_in, national_feed_in
 from koppel.studies.stock.sites import Site, site_weather
 
+__all__ = ["FeedIn"]
+
 _FIRST_STANDARD_YEAR = 2017
 _MIXED = (
     "Feed-in and weather are not of one history, so cold and calm meet only by chance. "

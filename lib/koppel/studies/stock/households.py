@@ -15,6 +15,8 @@ from koppel.models.diaries import Diaries, Routine, synthetic_diaries
 from koppel.models.occupancy import Habits, TypicalHours, _Amount, _Fraction, hot_water_shape
 from koppel.studies.stock.buildings import Building
 
+__all__ = ["Usage", "household_load", "standard_diaries"]
+
 _DIARY_SEED = 0  # the pool stands for one survey, so it does not vary with a run's seed
 
 

@@ -10,11 +10,13 @@ from koppel._schema import NonNegative, Parameters, Share, field_error
 from koppel.data.parameters import read_values
 from koppel.studies.stock import costs
 from koppel.studies.stock._catalogue import operation
+from koppel.studies.stock._scenario import Scenario
 from koppel.studies.stock._simulation import simulate
 from koppel.studies.stock.buildings import Building, standard_buildings
 from koppel.studies.stock.feed_in import FeedIn
-from koppel.studies.stock.scenario import Scenario
 from koppel.studies.stock.technologies import HeatStore, SolarCollector
+
+__all__ = ["Mix"]
 
 _GIVEN = read_values("stock/pathways")
 SYSTEMS: Mapping[str, Mapping[str, Any]] = {

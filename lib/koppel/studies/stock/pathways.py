@@ -13,6 +13,8 @@ from koppel.studies.stock import costs
 from koppel.studies.stock.feed_in import FeedIn
 from koppel.studies.stock.mix import SYSTEMS, Mix
 
+__all__ = ["search", "standard_cases"]
+
 _GIVEN = read_values("stock/pathways")
 _SHARE_STEP = 0.05
 # The step and the largest value of each choice. A point counts steps.

@@ -26,6 +26,16 @@ from koppel.models.wind import (
 )
 from koppel.studies.stock.sites import site_table
 
+__all__ = [
+    "Fleet",
+    "capacity_factors",
+    "national_feed_in",
+    "offshore_speed",
+    "power_curves",
+    "pv_system",
+    "real_turbines",
+]
+
 _VALUES = read_values("stock/renewables")
 
 

@@ -1,6 +1,5 @@
-"""Where the buildings stand, which weather they get, and the days that the charts show."""
+"""Where the buildings stand, and which weather they get."""
 
-from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Self
 
@@ -15,14 +14,11 @@ from koppel.data.reading import DataFile, read_weather
 from koppel.data.reference_years import reference_year, stations
 from koppel.data.weather import Weather
 
+__all__ = ["Site", "site_table", "site_weather", "study_sites"]
+
 _EARTH_RADIUS_KM = 6371.0
 _KM_PER_M_OF_HEIGHT = 1.0  # 100 m of height change the climate about as much as 100 km.
 _MOUNTAIN_M = 500.0
-
-_WINDOW_HOURS = 101
-_WINDOW_START_UTC = 22
-# First and last day allowed, as (month, day), and the temperature sought in °C.
-_SEASONS = {"winter": ((1, 1), (2, 28), 0.0), "summer": ((5, 20), (6, 30), 10.0)}
 
 
 class WeatherFiles(Parameters):
@@ -126,30 +122,3 @@ def _from_files(
     own: WeatherFiles, latitude: float | None, longitude: float | None, _versions: object
 ) -> Weather:
     return read_weather(own.files, latitude=latitude, longitude=longitude, year=own.year)
-
-
-def window(season: Literal["winter", "summer"], sites: Sequence[Site] = ()) -> slice:
-    """The positions of 101 hours that start at 22:00 UTC and hold four whole days.
-
-    The IWU report shows four January days around 0 °C and four June days around 10 °C. These are
-    the days of January and February, or of 20 May to 30 June, in which the hourly mean of the
-    `sites` (by default the three) stays closest to that temperature, by least squares.
-    """
-    if season not in _SEASONS:
-        raise InputError(unknown("season", season, _SEASONS))
-    first, last, sought_c = _SEASONS[season]
-    weathers = [site_weather(site) for site in sites or study_sites("three")]
-    index = weathers[0].index
-    error = np.mean([weather.frame["temp_air"] for weather in weathers], axis=0) - sought_c
-
-    def allowed(hour: int) -> bool:
-        return first <= (index[hour].month, index[hour].day) <= last
-
-    starts = np.flatnonzero(index[: 1 - _WINDOW_HOURS].hour == _WINDOW_START_UTC).tolist()
-    midnight = 24 - _WINDOW_START_UTC
-    windows = [
-        slice(start, start + _WINDOW_HOURS)
-        for start in starts
-        if allowed(start + midnight) and allowed(start + midnight + 3 * 24)
-    ]
-    return min(windows, key=lambda hours: np.sum(error[hours] ** 2))

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from koppel._schema import NonNegative, Number, Share, field_error
-from koppel.data.catalogue import Entry, table
+from koppel.data._catalogue import Entry, table
 from koppel.studies.stock._catalogue import operation
 from koppel.studies.stock.buildings import Building
 from koppel.studies.stock.technologies import (

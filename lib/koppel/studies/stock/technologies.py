@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from koppel._schema import Efficiency, NonNegative, Number, Positive, Share, field_error
-from koppel.data.catalogue import Entry, table
+from koppel.data._catalogue import Entry, table
 from koppel.models.battery import Battery
 from koppel.models.chp import Chp
 from koppel.models.collector import Collector
@@ -13,6 +13,16 @@ from koppel.models.heat_pump import HeatPump
 from koppel.models.heat_store import LayeredStore
 from koppel.studies.stock import _catalogue
 from koppel.studies.stock._catalogue import operation
+
+__all__ = [
+    "Boiler",
+    "ChpUnit",
+    "ElectricStore",
+    "Fuel",
+    "HeatPumpUnit",
+    "PowerPlant",
+    "SolarCollector",
+]
 
 
 class Fuel(Entry):

@@ -1,11 +1,14 @@
-"""A result under readable names, for charts and tables."""
+"""A result under readable names, and the days that the charts show."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from koppel.studies.stock.result import Result
+from koppel._errors import InputError, unknown
+from koppel.studies.stock._result import Result
+from koppel.studies.stock.sites import Site, site_weather, study_sites
 
 HEAT_SOURCES = {
     "solar_heat_gw": "Solar thermal",
@@ -25,6 +28,11 @@ _USES = {
     "battery_charge_gw": "Battery",
 }
 _STATES = {"store_state_of_charge": "Heat store", "battery_state_of_charge": "Battery"}
+
+_WINDOW_HOURS = 101
+_WINDOW_START_UTC = 22
+# First and last day allowed, as (month, day), and the temperature sought in °C.
+_SEASONS = {"winter": ((1, 1), (2, 28), 0.0), "summer": ((5, 20), (6, 30), 10.0)}
 
 
 def heat(result: Result) -> pd.DataFrame:
@@ -69,6 +77,33 @@ def four_panels(result: Result, hours: slice, unit: Literal["GW", "MW"] = "GW") 
         for panel, frame, stacked in parts
     ]
     return pd.concat(tidy).reset_index()
+
+
+def window(season: Literal["winter", "summer"], sites: Sequence[Site] = ()) -> slice:
+    """The positions of 101 hours that start at 22:00 UTC and hold four whole days.
+
+    The IWU report shows four January days around 0 °C and four June days around 10 °C. These are
+    the days of January and February, or of 20 May to 30 June, in which the hourly mean of the
+    `sites` (by default the three) stays closest to that temperature, by least squares.
+    """
+    if season not in _SEASONS:
+        raise InputError(unknown("season", season, _SEASONS))
+    first, last, sought_c = _SEASONS[season]
+    weathers = [site_weather(site) for site in sites or study_sites("three")]
+    index = weathers[0].index
+    error = np.mean([weather.frame["temp_air"] for weather in weathers], axis=0) - sought_c
+
+    def allowed(hour: int) -> bool:
+        return first <= (index[hour].month, index[hour].day) <= last
+
+    starts = np.flatnonzero(index[: 1 - _WINDOW_HOURS].hour == _WINDOW_START_UTC).tolist()
+    midnight = 24 - _WINDOW_START_UTC
+    windows = [
+        slice(start, start + _WINDOW_HOURS)
+        for start in starts
+        if allowed(start + midnight) and allowed(start + midnight + 3 * 24)
+    ]
+    return min(windows, key=lambda hours: np.sum(error[hours] ** 2))
 
 
 def _labelled(result: Result, labels: dict[str, str]) -> pd.DataFrame:

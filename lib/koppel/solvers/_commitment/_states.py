@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from koppel.solvers.commitment._problem import Unit
+from koppel.solvers._commitment._problem import Unit
 
 _Whole = NDArray[np.int64]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from koppel.studies.stock.scenario import Scenario
+from koppel.studies.stock._scenario import Scenario
 
 _HEAT_SOURCES = [
     "boiler_heat_gw",
@@ -49,7 +49,7 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result of {self.scenario.name}: {len(self.systems):,} systems>"
 
-    def annual(self) -> dict[str, float]:
+    def summary(self) -> dict[str, float]:
         """The year's balance: energies in TWh, peaks in GW, fuel's CO2 and cost.
 
         `wind_pv_heat_share` is the part of all generated heat that comes from wind and PV power

@@ -15,12 +15,12 @@ from koppel.data.timeaxis import step_of
 from koppel.studies.national import _assembly
 from koppel.studies.national._assembly import HOURS_A
 from koppel.studies.national._loop import run_steps
+from koppel.studies.national._result import Result
+from koppel.studies.national._sizing import size_sources
 from koppel.studies.national._state import Flow, Loads, Step, Store, System, Tank, Unit
 from koppel.studies.national.profiles import scenario_profiles
 from koppel.studies.national.residual import mean_budget_gw, plant_output_gw, shift_load
-from koppel.studies.national.result import Result
 from koppel.studies.national.scenario import SOURCES, Scenario
-from koppel.studies.national.sizing import size_sources
 
 _SETTLED = 1e-3
 _WATCHED = ("losses", "plants", "waste_heat")

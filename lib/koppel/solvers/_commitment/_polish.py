@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from koppel._schema import Array
-from koppel.solvers.commitment._problem import Commitment, Hull, Merit, Problem, Store
-from koppel.solvers.store_path import InfeasibleError, StepCosts, cheapest_path
+from koppel.solvers._commitment._problem import Commitment, Hull, Merit, Problem, Store
+from koppel.solvers._store_path import InfeasibleError, StepCosts, cheapest_path
 
 _On = NDArray[np.bool_]
 

@@ -9,7 +9,7 @@ import yaml
 
 from koppel._errors import InputError
 from koppel._schema import Count, Parameters
-from koppel.data.text import decode, read_bytes
+from koppel.data._text import decode, read_bytes
 
 _FORMAT = 1
 _LIMIT_BYTES = 5_000_000

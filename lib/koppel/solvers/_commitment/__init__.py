@@ -8,8 +8,8 @@ in time, the schedule forward on the true content; `store_path` then finds the b
 on/off plan. The result is feasible but not proven optimal: `lower_bound` says how close it is.
 """
 
-from koppel.solvers.commitment._bound import lower_bound
-from koppel.solvers.commitment._problem import Commitment, Problem, Store, Unit
-from koppel.solvers.commitment._solve import commit, fits
+from koppel.solvers._commitment._bound import lower_bound
+from koppel.solvers._commitment._problem import Commitment, Problem, Store, Unit
+from koppel.solvers._commitment._solve import commit, fits
 
 __all__ = ["Commitment", "Problem", "Store", "Unit", "commit", "fits", "lower_bound"]

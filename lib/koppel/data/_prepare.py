@@ -1,4 +1,4 @@
-"""`python -m koppel.data.prepare [EDITION]`: get and check the sources, fill `data/processed/`."""
+"""`python -m koppel.data._prepare [EDITION]`: get and check the sources, fill `data/processed/`."""
 
 import sys
 

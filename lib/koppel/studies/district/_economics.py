@@ -8,10 +8,10 @@ import pandas as pd
 from koppel._errors import InputError
 from koppel.models.chp_field import Corners
 from koppel.models.finance import annuity_factor
+from koppel.studies.district._plant import STORE_NAME, Plant
+from koppel.studies.district._rules import Rules
+from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Setup
-from koppel.studies.district.plant import STORE_NAME, Plant
-from koppel.studies.district.rules import Rules
-from koppel.studies.district.schedule import Schedule
 from koppel.studies.district.units import DEFAULTS
 
 _YEAR_H = (8760, 8784)
@@ -64,7 +64,7 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
         cash[unit.name] = items | {"starts": -start @ setup.start_eur(unit), "fixed": -fixed_eur}
         if unit.kind == "chp":
             eligible_mwh = power @ (setup["price_eur_per_mwh"] >= 0)
-            bonus_eur += bonus_value_eur(eligible_mwh, unit.rating_mw(sizes[unit.name]), rules)
+            bonus_eur += _bonus_value_eur(eligible_mwh, unit.rating_mw(sizes[unit.name]), rules)
     if store := plant.store:
         capacity_mwh = plant.store_limits().capacity
         invest_eur = store.invest_eur_per_mwh * capacity_mwh
@@ -83,7 +83,7 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
     return Outcome(heat_mwh, investment_eur, cash_flow, bonus_eur, npv_eur, lcoh, *emitted)
 
 
-def bonus_value_eur(annual_mwh: float, rating_mw: float, rules: Rules) -> float:
+def _bonus_value_eur(annual_mwh: float, rating_mw: float, rules: Rules) -> float:
     """Present value of one CHP unit's bonus where it is paid outside the dispatch."""
     years = np.arange(rules.life_a)
     capped_mwh = np.clip(

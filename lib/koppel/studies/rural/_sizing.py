@@ -8,8 +8,8 @@ import pandas as pd
 
 from koppel._errors import InputError, unknown
 from koppel.studies.rural import _exact, _plain
+from koppel.studies.rural._assumptions import Assumptions
 from koppel.studies.rural._problem import Optimum, Problem, check_bounded, checked_problem
-from koppel.studies.rural.assumptions import Assumptions
 
 Method = Literal["exact", "highs"]
 

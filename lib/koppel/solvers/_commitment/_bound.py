@@ -8,9 +8,9 @@ import numpy as np
 
 from koppel._jit import kernel
 from koppel._schema import Array
-from koppel.solvers.commitment._polish import store_bounds
-from koppel.solvers.commitment._problem import Problem, Store
-from koppel.solvers.store_path import StepCosts, cheapest_path
+from koppel.solvers._commitment._polish import store_bounds
+from koppel.solvers._commitment._problem import Problem, Store
+from koppel.solvers._store_path import StepCosts, cheapest_path
 
 _SMOOTHING = 0.1  # weight of the newest imbalance in the direction of search
 

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from koppel._errors import InputError
-from koppel.solvers.commitment._backward import OUT_OF_RANGE, Values, fill_values
-from koppel.solvers.commitment._forward import Plan, follow
-from koppel.solvers.commitment._polish import polished
-from koppel.solvers.commitment._problem import Commitment, Merit, Problem, Store, hull, merit_order
-from koppel.solvers.commitment._states import States, count_states, joint_states
-from koppel.solvers.commitment._supply import Hours
+from koppel.solvers._commitment._backward import OUT_OF_RANGE, Values, fill_values
+from koppel.solvers._commitment._forward import Plan, follow
+from koppel.solvers._commitment._polish import polished
+from koppel.solvers._commitment._problem import Commitment, Merit, Problem, Store, hull, merit_order
+from koppel.solvers._commitment._states import States, count_states, joint_states
+from koppel.solvers._commitment._supply import Hours
 
 _MAX_UNITS, _MAX_STATES = 10, 10_000
 _LEAST_CELLS, _MOST_CELLS, _CELLS_PER_HOUR = 48, 480, 4

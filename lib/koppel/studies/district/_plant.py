@@ -8,8 +8,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from koppel._errors import InputError, unknown
 from koppel._paths import RAW
 from koppel._schema import Efficiency, NonNegative, Parameters, Positive, Share, field_error
-from koppel.data.documents import Document
-from koppel.solvers.commitment import Store
+from koppel.data._documents import Document
+from koppel.solvers._commitment import Store
 from koppel.studies.district.units import DEFAULTS, AnyUnit, as_unit
 
 CONCEPTS = ("A1", "A2", "A3", "A4", "A5", "A3+", "A5+")

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
@@ -10,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from koppel._errors import InputError, unknown
 from koppel._paths import RAW
 from koppel._schema import Count, Efficiency, NonNegative, Share, field_error
-from koppel.data.documents import Document
+from koppel.data._documents import Document
 from koppel.data.parameters import read_rows
 from koppel.studies.stock._catalogue import operation
 from koppel.studies.stock.buildings import Building, standard_buildings
@@ -20,10 +19,10 @@ from koppel.studies.stock.sites import Site, study_sites
 from koppel.studies.stock.supply import HeatingSystem
 from koppel.studies.stock.technologies import ElectricStore, Fuel, PowerPlant
 
-VariantName = Literal[
+_VariantName = Literal[
     "WV1", "WV2", "WV3", "WV4", "WV4B", "WV5", "WV6", "WV7", "WV8", "WV8B", "WV9", "WV10", "WV11"
 ]
-VARIANTS: tuple[str, ...] = get_args(VariantName)
+VARIANTS: tuple[str, ...] = get_args(_VariantName)
 """The heat supply variants of the IWU report, in its order."""
 
 _OTHER_SOURCES = ("PV and wind", "CHP", "Battery", "Unserved")  # stand beside plants in results
@@ -185,12 +184,7 @@ def variant(name: str) -> Scenario:
     """One of the published `VARIANTS`."""
     if name not in VARIANTS:
         raise InputError(unknown("variant", name, VARIANTS))
-    return read_scenario(RAW / "stock" / "variants" / f"{name}.yaml")
-
-
-def read_scenario(path: str | Path) -> Scenario:
-    """Read a scenario file. Paths in it start from its folder; errors name each faulty field."""
-    return Scenario.read(path)
+    return Scenario.read(RAW / "stock" / "variants" / f"{name}.yaml")
 
 
 def _check_unique(field: str, names: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from koppel._jit import step
 from koppel._schema import Array
-from koppel.solvers.commitment._problem import Merit, Store
+from koppel.solvers._commitment._problem import Merit, Store
 
 
 class Hours(NamedTuple):

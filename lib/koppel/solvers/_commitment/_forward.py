@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from koppel._jit import kernel, step
 from koppel._schema import Array
-from koppel.solvers.commitment._backward import Values
-from koppel.solvers.commitment._states import States
-from koppel.solvers.commitment._supply import (
+from koppel.solvers._commitment._backward import Values
+from koppel.solvers._commitment._states import States
+from koppel.solvers._commitment._supply import (
     Hours,
     break_points,
     change_of,

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from koppel.studies.district.plant import STORE_NAME, Plant
-from koppel.studies.district.rules import Rules
+from koppel.studies.district._plant import STORE_NAME, Plant
+from koppel.studies.district._rules import Rules
 
 _GROUPS = {
     "chp": "CHP",

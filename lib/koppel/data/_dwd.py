@@ -14,7 +14,7 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.data._downloads import DownloadError, download, is_sound_zip
-from koppel.data.text import decode
+from koppel.data._text import decode
 from koppel.data.timeaxis import year_axis
 
 _URL = "https://opendata.dwd.de/climate_environment/CDC/observations_germany/climate/hourly"
