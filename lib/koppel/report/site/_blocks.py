@@ -78,6 +78,6 @@ def _with_tooltips(node: Any) -> Any:
     }
     mark, channels = node.get("mark"), node.get("encoding", {})
     is_plain = not {"y2", "x2", "detail"} & channels.keys()
-    if isinstance(mark, dict) and mark["type"] in ("line", "area") and is_plain:
+    if isinstance(mark, dict) and mark.get("type") in ("line", "area") and is_plain:
         changed["mark"] = mark | {"point": mark.get("point") or "transparent"}
     return changed
