@@ -39,7 +39,7 @@ def solve(
     """
     if time_limit_s is not None:
         options["time_limit"] = float(time_limit_s)
-    with _quiet():
+    with _quiet(), _own_threads():
         _, condition = model.solve(
             "highs", io_api="direct", output_flag=False, threads=1, mip_rel_gap=gap, **options
         )
@@ -77,7 +77,8 @@ class Resolvable:
             low, high = (values[column],) * 2 if column in values else self._bounds[column]
             self._highs.changeColBounds(column, low, high)
         self._fixed = set(values)
-        self._highs.run()
+        with _own_threads():
+            self._highs.run()
         condition = self._highs.modelStatusToString(self._highs.getModelStatus()).lower()
         _require_optimum(condition)
         solution = np.array(self._highs.getSolution().col_value)
@@ -90,6 +91,18 @@ def _require_optimum(condition: str) -> None:
         raise NoSolutionError(f"HiGHS found the model {condition}")
     if condition != "optimal":
         raise SolverError(f"HiGHS stopped without a proven optimum: {condition}")
+
+
+@contextmanager
+def _own_threads() -> Iterator[None]:
+    """HiGHS keeps the threads of an earlier solve, and refuses one that asks for another number."""
+    from highspy import Highs
+
+    Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        Highs.resetGlobalScheduler(True)
 
 
 @contextmanager

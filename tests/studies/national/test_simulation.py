@@ -67,6 +67,7 @@ def assert_same(one, other):
     assert np.asarray(one) == pytest.approx(np.asarray(other), rel=1e-9, abs=1e-9)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2**32))
 def test_every_carrier_balances_and_every_limit_holds(invented, seed):
     scenario = random_scenario(np.random.default_rng(seed))

@@ -82,6 +82,7 @@ def test_with_nothing_to_choose_the_programme_and_the_engine_agree(stretch):
     assert _optimise(scenario, inputs, "peak").peak_plant_gw == approx(hourly["plants_gw"].max())
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(st.floats(0, 3).map(lambda k: round(k, 1)), st.integers(0, 200), st.integers(20, 300))
 def test_foresight_is_never_worse_than_the_rule(stretch, preheat_k, battery_gwh, wind_twh):

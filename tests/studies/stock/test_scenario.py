@@ -41,7 +41,7 @@ def test_the_standard_plants_are_the_printed_ones():
     assert plants == {("wood_chips", 2.5, 0.27), ("gas", 8, 0.57), ("gas", None, 0.37)}
 
 
-@pytest.mark.parametrize("scenario", [variant("WV4"), variant("WV11")(TOWN)])
+@pytest.mark.parametrize("scenario", [variant("WV4"), variant("WV11"), Scenario.read(TOWN)])
 def test_a_dumped_scenario_reads_back_equal(scenario, tmp_path):
     file = tmp_path / "saved.yaml"
     file.write_text(yaml.safe_dump(json.loads(scenario.model_dump_json())))
