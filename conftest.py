@@ -19,6 +19,7 @@ from hypothesis import HealthCheck, settings
 
 from koppel._paths import ROOT
 from koppel.pipeline._chapters import Notebook
+from koppel.pipeline._jobs import ONE_THREAD
 from koppel.pipeline._run import begin_result
 from koppel.report._record import FOLDER_VARIABLE, LIVE_ONLY
 
@@ -154,3 +155,4 @@ def pytest_configure(config):
     folder = tempfile.TemporaryDirectory(prefix="koppel-ipython-")
     config.add_cleanup(folder.cleanup)
     os.environ["IPYTHONDIR"] = folder.name
+    os.environ.update(ONE_THREAD)  # for the workers and nbval's kernels, as in make's runs

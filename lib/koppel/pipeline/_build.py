@@ -1,6 +1,5 @@
 """What make does once the environment stands: `python -m koppel.pipeline._build [DATA [PART]]`."""
 
-import os
 import subprocess
 import sys
 import time
@@ -12,11 +11,10 @@ from koppel._paths import MEASURED, REPORTS, ROOT
 from koppel.data.sources import check_edition
 from koppel.pipeline._chapters import Notebook, chapters
 from koppel.pipeline._exit import exit_status
+from koppel.pipeline._jobs import job_count
 from koppel.pipeline._run import RunError
 from koppel.pipeline._stamps import Stamp, chapter_stamp, data_stamp, edition_of, site_stamp
 from koppel.report._gather import Entry, gather
-
-_MOST_JOBS = 4  # by default; a chapter can take more than a gigabyte
 
 
 def make(data: str = "standard", part: str | None = None) -> None:
@@ -86,17 +84,6 @@ def _run(name: str, stamp: Stamp, data: str) -> tuple[bool, str]:
 
 def _python(module: str, *arguments: str) -> list[str]:
     return [sys.executable, "-P", "-m", module, *arguments]
-
-
-def job_count(given: str | None = None) -> int:
-    """How many chapters or cases run at a time."""
-    if not (jobs := given or os.environ.get("KOPPEL_JOBS")):
-        return min(os.cpu_count() or 1, _MOST_JOBS)
-    if not jobs.isdecimal() or not int(jobs):
-        raise InputError(
-            f"{'--jobs' if given else 'JOBS'}: needs a whole number above 0, not {jobs!r}"
-        )
-    return int(jobs)
 
 
 def _say(text: str) -> None:

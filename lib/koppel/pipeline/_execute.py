@@ -19,6 +19,7 @@ from nbclient.exceptions import DeadKernelError
 
 from koppel._errors import InputError
 from koppel.pipeline import _in_kernel
+from koppel.pipeline._jobs import ONE_THREAD
 from koppel.report._record import FOLDER_VARIABLE
 
 _SOCKET_PATH_LIMIT = 90  # the system allows about 104 bytes, with the channel's suffix
@@ -102,7 +103,8 @@ def _kernel(folder: Path) -> Iterator[AsyncKernelManager]:
     with tempfile.TemporaryDirectory(prefix="koppel-") as private:
         kernel = _ThisPython(connection_file=str(Path(private, "kernel.json")))
         # IPYTHONDIR keeps the user's start-up files out of the results.
-        kernel.environment = os.environ | {FOLDER_VARIABLE: str(folder), "IPYTHONDIR": private}
+        own = {FOLDER_VARIABLE: str(folder), "IPYTHONDIR": private}
+        kernel.environment = ONE_THREAD | os.environ | own
         # Parallel kernels race for TCP ports, but not for sockets in a folder of their own.
         if os.name == "posix" and len(os.fsencode(private)) < _SOCKET_PATH_LIMIT:
             kernel.transport, kernel.ip = "ipc", str(Path(private, "s"))

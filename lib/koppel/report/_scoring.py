@@ -15,6 +15,11 @@ from koppel.report._tables import Table
 if TYPE_CHECKING:
     import pandas as pd
 
+PUBLISHED_HEADER = (
+    "Where", "Quantity", "Case", "Unit", "Published", "Computed", "Tolerance", "Verdict", "Note"
+)  # fmt: skip
+_MOST_NAMED = 4
+
 
 class Scoring(ABC):
     def __init__(self, study: str | Iterable[str]) -> None:
@@ -114,22 +119,19 @@ class Scoring(ABC):
             counts = (f"{verdicts.count(one)} {one}" for one in VERDICTS if one in verdicts)
             those = "Those that agree" + " or are calibrated" * (not calibrated)
             self.say(f"Verdicts: {', '.join(counts)}. {those} are not listed here.")
-        computed, left_out = [], dict[str, list[str]]()
+        computed, left_out = [], dict[str, list[dict[str, str]]]()
         for id, row in self._published.items():
             if (score := self._record.scores.get(id)) is None:
                 continue
             if score.verdict == "not computed":
-                left_out.setdefault(score.note, []).append(f"{row['quantity']} ({row['where']})")
+                left_out.setdefault(score.note, []).append(row)
             elif score.verdict not in unlisted:
                 what = [row["where"], row["quantity"], row["case"], row["unit"]]
                 numbers = [row["value"], score.computed, row["tolerance"]]
                 computed.append([*what, *numbers, score.verdict, score.full_note])
-        reasons = [
-            ["; ".join(dict.fromkeys(what)), str(len(what)), why] for why, what in left_out.items()
-        ]
-        header = ["Where", "Quantity", "Case", "Unit", "Published", "Computed", "Tolerance"]
+        reasons = [[_named(rows), str(len(rows)), why] for why, rows in left_out.items()]
         for name, table in (
-            ("published", Table([*header, "Verdict", "Note"], computed)),
+            ("published", Table(PUBLISHED_HEADER, computed)),
             ("not-computed", Table(["Not computed", "Values", "Reason"], reasons)),
         ):
             if table.rows:
@@ -144,3 +146,10 @@ class Scoring(ABC):
         problem = unknown("published id", id, self._published).partition(" Valid:")[0]
         files = (f"data/raw/published/{study}.csv" for study in self._record.study.split())
         return ValueError(f"{problem} See {' and '.join(files)}")
+
+
+def _named(rows: list[dict[str, str]]) -> str:
+    """A few quantities by name, many by their places in the report."""
+    names = dict.fromkeys(f"{row['quantity']} ({row['where']})" for row in rows)
+    places = dict.fromkeys(row["where"] for row in rows)
+    return "; ".join(names if len(names) <= _MOST_NAMED else places)

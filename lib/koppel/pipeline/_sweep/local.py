@@ -12,10 +12,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from koppel._errors import InputError
+from koppel.pipeline._jobs import ONE_THREAD
 from koppel.pipeline._sweep.job import Job, Outcome
-
-# Each case gets one core. Threads of a numerical library would also not survive a fork.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Runner:
@@ -36,7 +34,7 @@ class Runner:
                 pass_fds=[far.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
-                env=os.environ | _ONE_THREAD,
+                env=os.environ | ONE_THREAD,  # threads would not survive a fork
                 start_new_session=True,
             )
 

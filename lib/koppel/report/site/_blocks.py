@@ -1,5 +1,6 @@
 """An executed chapter as the blocks of its page."""
 
+import csv
 import json
 import re
 from collections.abc import Collection, Iterator
@@ -9,12 +10,13 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from koppel.report._gather import Entry
+from koppel.report._scoring import PUBLISHED_HEADER
 from koppel.report.site import _markup
 
 
 class Block(NamedTuple):
     kind: str
-    """"html", "text", "code", "parameters", "table" or "figure"."""
+    """"html", "text", "code", "parameters", "table", "scores" or "figure"."""
     content: Any
     name: str = ""
     """Of a table or figure."""
@@ -58,13 +60,24 @@ def _shown(output: dict[str, Any], run: Path) -> Iterator[Block]:
     data, ours = output.get("data", {}), output.get("metadata", {}).get("koppel", {})
     if "figure" in ours:
         yield figure(run, ours["figure"])
-    elif "table" in ours:  # `Table.html` has escaped it. Any other HTML is shown as its plain text.
-        html = re.sub(r"<td(?=[^>]*>[^<]{45})", '<td class="long"', "".join(data["text/html"]))
-        yield Block("table", Markup(html), ours["table"])
+    elif "table" in ours:  # any other HTML is shown as its plain text
+        yield _table(run, ours["table"], "".join(data["text/html"]))
     elif "text/markdown" in data:
         yield Block("html", _markup.said("".join(data["text/markdown"])))
     elif text := "".join(data.get("text/plain") or output.get("text", "")):
         yield Block("text", re.sub(r"\x1b\[[\d;]*m", "", text))
+
+
+def _table(run: Path, name: str, escaped_html: str) -> Block:
+    """Published values get a narrower layout; elsewhere, wordy cells are given room."""
+    with (run / "tables" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        header, *rows = csv.reader(file)
+    if tuple(header) == PUBLISHED_HEADER:
+        return Block("scores", [dict(zip(header, row, strict=True)) for row in rows], name)
+    for width, letters in (("long", 45), ("wordy", 18)):
+        cell = rf"<td(?= style[^>]*>[^<]{{{letters}}})"
+        escaped_html = re.sub(cell, f'<td class="{width}"', escaped_html)
+    return Block("table", Markup(escaped_html), name)
 
 
 def _with_tooltips(node: Any) -> Any:

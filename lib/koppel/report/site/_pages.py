@@ -121,7 +121,7 @@ def _files(entries: Sequence[Entry], data: str) -> dict[str, str]:
     }
     for before, entry, after in zip([None, *entries], entries, [*entries[1:], None], strict=False):
         blocks = _blocks.blocks(entry, names)
-        shown = {f"{block.name}.csv" for block in blocks if block.kind == "table"}
+        shown = {f"{block.name}.csv" for block in blocks if block.kind in ("table", "scores")}
         more = sorted(f.name for f in (entry.run / "tables").glob("*.*") if f.name not in shown)
         page = {"page": entry.name, "entry": entry, "before": before, "after": after}
         files[f"{entry.name}.html"] = templates.get_template("chapter.html").render(
