@@ -1,27 +1,22 @@
 """A sweep file, read into cases that are all checked before the first one runs."""
 
-import csv
-import io
 import itertools
 import math
-import re
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from koppel._errors import InputError, unknown
-from koppel.data._documents import exact_text, read_mapping
-from koppel.data._text import read_bytes
+from koppel.data._documents import read_mapping
 from koppel.data.sources import check_edition
 from koppel.pipeline._chapters import Notebook, chapter
 from koppel.pipeline._parameters import validate
+from koppel.pipeline._sweep.case_table import read_case_table
 
 MOST_CASES = 10_000
 _KEYS = ("format", "chapter", "parameters", "grid", "cases")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
-_LIMIT_BYTES = 20_000_000
 _FAULTS_SHOWN = 20
 _Given = tuple[str, Any]  # where a case is written, and its values
 
@@ -133,70 +128,10 @@ def _grid(grid: Any) -> Iterator[_Given]:
 
 def _listed(cases: Any, folder: Path, names: Collection[str]) -> list[_Given]:
     if isinstance(cases, str):
-        given = _table(folder / Path(cases).expanduser(), names)
+        given = read_case_table(folder / Path(cases).expanduser(), names)
     elif isinstance(cases, list):
         given = [(f"cases[{n}]", values) for n, values in enumerate(cases, 1)]
     else:
         raise InputError("cases: needs a list of cases, or the name of a CSV or xlsx file")
     _require_count("cases", len(given))
     return given
-
-
-def _table(path: Path, names: Collection[str]) -> list[_Given]:
-    """Parameters' names above one row per case. An empty cell leaves the value as it is."""
-    content = read_bytes(path, _LIMIT_BYTES)
-    cells = (
-        _sheet(content, path) if content.startswith(b"PK\x03\x04") else _delimited(content, path)
-    )
-    rows = [
-        (n, [c.strip() if isinstance(c, str) else c for c in row]) for n, row in enumerate(cells, 1)
-    ]
-    rows = [(n, row) for n, row in rows if any(cell != "" for cell in row)]
-    header = [str(cell) for cell in rows[0][1]] if rows else []
-    known = {name.casefold(): name for name in names}
-    header = [h if h in names else known.get(h.casefold().replace(" ", "_"), h) for h in header]
-    for name, count in Counter(filter(None, header)).items():
-        if count > 1:
-            raise InputError(f"{path.name}: the column {name} is there twice")
-    given = []
-    for number, row in rows[1:]:
-        pairs = [
-            (name, cell)
-            for name, cell in itertools.zip_longest(header, row, fillvalue="")
-            if cell != ""
-        ]
-        if not all(name for name, _ in pairs):
-            raise InputError(f"{path.name}, row {number}: a value has no heading above it")
-        given.append((f"{path.name}, row {number}", dict(pairs)))
-    return given
-
-
-def _sheet(content: bytes, path: Path) -> list[list[Any]]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0)
-        rows = sheet.to_python(skip_empty_area=False)
-    except CalamineError as error:
-        raise InputError(f"{path.name}: is no readable workbook ({error})") from None
-    # A workbook has only floats, but a scenario called 2016 is not "2016.0".
-    return [[int(c) if isinstance(c, float) and c.is_integer() else c for c in row] for row in rows]
-
-
-def _delimited(content: bytes, path: Path) -> list[list[str]]:
-    text = re.sub(r"\Asep=.\r?\n", "\n", exact_text(content, path))
-    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    try:
-        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True))
-    except csv.Error as error:
-        raise InputError(f"{path.name}: {error}") from None
-    if separator == ",":
-        return rows
-    # As a German spreadsheet saves numbers. "1,500" and "1.500" could be either, and are refused.
-    for number, row in enumerate(rows, 1):
-        for cell in row:
-            if re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", cell.strip()):
-                raise InputError(
-                    f"{path.name}, row {number}: {cell} is unclear; write 1500 or 1.5000"
-                )
-    return [[re.sub(r"^\s*(-?\d+),(\d+)\s*$", r"\1.\2", cell) for cell in row] for row in rows]
