@@ -1,7 +1,7 @@
 """Frozen, validated parameter objects whose errors name the field."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +31,7 @@ Count = Annotated[int, Field(ge=0), BeforeValidator(_as_number)]
 
 
 class Parameters(BaseModel):
-    """Base of all parameter objects: immutable, hashable, no unknown field, no NaN or infinity."""
+    """Base of all parameter objects: immutable, no unknown field, no NaN or infinity."""
 
     model_config = ConfigDict(
         frozen=True,
@@ -41,6 +41,8 @@ class Parameters(BaseModel):
         str_strip_whitespace=True,
         defer_build=True,
     )
+    _origins: ClassVar[tuple[str, ...]] = ()
+    """The fields that choose what fills the others."""
 
     def __init__(self, /, **fields: Any) -> None:
         try:
@@ -54,8 +56,15 @@ class Parameters(BaseModel):
         return cls(**{name: values[name] for name in cls.model_fields if name in values})
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed."""
-        return type(self)(**{**dict(self), **changes})
+        """A validated copy with some fields changed. Defaults that hang on others follow them."""
+        self._refuse_new_origin(changes)
+        given = {name: value for name, value in self if name in self.model_fields_set}
+        return type(self)(**given | changes)
+
+    def _refuse_new_origin(self, changes: Mapping[str, Any]) -> None:
+        for name in self._origins:
+            if name in changes and changes[name] != getattr(self, name, None):
+                raise field_error("would change nothing in a copy; make a new one from it", name)
 
 
 class FieldError(InputError):

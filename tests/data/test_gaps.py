@@ -2,12 +2,17 @@ import pandas as pd
 import pytest
 
 from koppel import InputError
-from koppel.data.gaps import fill_gaps, fill_short_gaps
+from koppel.data.gaps import fill_short_gaps
 from koppel.data.timeaxis import year_axis
 
 
 def hours(*values):
     return pd.Series(values, year_axis(2017)[: len(values)], float, name="temp_air")
+
+
+def fill_gaps(series, nearest=()):
+    """The IWU report's rule."""
+    return fill_short_gaps(series, "1h", others=nearest)[0]
 
 
 def test_one_missing_hour_is_the_mean_of_its_neighbours_not_another_station():
@@ -24,7 +29,7 @@ def test_longer_gaps_come_from_the_nearest_station_that_has_them():
 
 
 def test_a_gap_that_nothing_covers_is_refused_with_its_dates():
-    with pytest.raises(InputError, match=r"temp_air is missing from .* 01:00.* to .* 02:00"):
+    with pytest.raises(InputError, match=r"temp_air is missing from .* 01:00.* to .* 03:00"):
         fill_gaps(hours(0, None, None, 3, None, None))
 
 

@@ -9,10 +9,10 @@ import ipywidgets as widgets
 import pandas as pd
 
 from koppel._errors import InputError
+from koppel._files import draft_of
 from koppel.calculator._editor import button, editor
 from koppel.calculator._fields import describe, in_words
 from koppel.calculator._views import views
-from koppel.data._downloads import draft_of
 from koppel.report._figures import Figure
 from koppel.report._tables import Table
 from koppel.report._workbook import workbook_bytes

@@ -17,6 +17,7 @@ class Entry(Parameters):
     """Given as a catalogue name, as `type` with changes to that entry, or field by field."""
 
     catalogue: ClassVar[Callable[[], Rows]]
+    _origins = ("type",)
 
     type: str | None = None
     """The catalogue entry that fills the fields left out."""

@@ -37,7 +37,7 @@ class Document(Parameters):
             # Said alone: a later format's fields would only add misleading errors.
             if fields.get("format", _FORMAT) not in (_FORMAT, str(_FORMAT)):
                 raise InputError(f"format: this Koppel reads {_FORMAT}, not {fields['format']!r}")
-            return _anchored(cls(**fields), Path(path).parent)
+            return _anchored(cls(**fields), Path(path).expanduser().parent)
         except InputError as error:
             lines = (f"{path}: {line}" for line in str(error).splitlines())
             raise InputError("\n".join(lines)) from None
@@ -75,7 +75,7 @@ def read_mapping(path: str | Path) -> dict[str, Any]:
 
     A name given twice is an error, where YAML alone would keep the last in silence.
     """
-    path = Path(path)
+    path = Path(path).expanduser()
     text = exact_text(read_bytes(path, _LIMIT_BYTES), path)
     # No-break spaces come along when an example is pasted from a web page.
     text = re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")

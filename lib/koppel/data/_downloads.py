@@ -1,17 +1,14 @@
 """Getting a file from a mirror folder, a web server or pip. It appears whole or not at all."""
 
-import hashlib
 import os
 import subprocess
 import sys
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from koppel._errors import InputError
+from koppel._files import draft_of, file_digest
 
 MIRROR_VARIABLE = "KOPPEL_MIRROR"
 _RETRIES = 2
@@ -24,8 +21,7 @@ class DownloadError(InputError):
 
 def has_hash(path: Path, sha256: str) -> bool:
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest() == sha256
+        return file_digest(path) == sha256
     except OSError:
         return False
 
@@ -39,16 +35,6 @@ def in_mirror(name: str, sha256: str) -> Path | None:
         raise InputError(f"{MIRROR_VARIABLE} is no folder: {folder}")
     files = sorted(filter(Path.is_file, folder.rglob("*")), key=lambda file: file.name != name)
     return next((file for file in files if has_hash(file, sha256)), None)
-
-
-@contextmanager
-def draft_of(path: Path) -> Iterator[Path]:
-    """A path to write to, which becomes `path` in one step. Parallel writers do no harm."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=path.parent, prefix=".draft-") as folder:
-        draft = Path(folder, path.name)
-        yield draft
-        draft.replace(path)
 
 
 def download(url: str, path: Path, sha256: str | None = None, *, progress: bool = True) -> None:

@@ -9,18 +9,16 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
 from koppel.data._downloads import DownloadError, download, is_sound_zip
+from koppel.data._places import distance_km, unlikeness_km
 from koppel.data._text import decode
 from koppel.data.timeaxis import year_axis
 
 _URL = "https://opendata.dwd.de/climate_environment/CDC/observations_germany/climate/hourly"
 _NAMESAKE_KM = 25.0  # Further away, a station of the same name is another place.
-_KM_PER_M_OF_HEIGHT = 1.0  # 100 m of height change the climate about as much as 100 km.
-_KM_PER_DEGREE = 111.2
 _LEAST_SHARE = 0.9  # of the year's hours, for a record to count
 _MOST_STATIONS = 6  # tried for one place and quantity
 _STATION_LINE = re.compile(r"^ *(\d+) +\d{8} +\d{8} +(-?\d+) +([\d.]+) +([\d.]+) +(.+)", re.M)
@@ -129,17 +127,12 @@ def _candidates(
 ) -> Iterator[tuple[int, pd.Series]]:
     if stations.empty:
         return
-    north = stations["latitude"] - position["latitude"]
-    east = (stations["longitude"] - position["longitude"]) * np.cos(
-        np.radians(position["latitude"])
-    )
-    up = stations["altitude_m"] - position["altitude_m"]
-    distance_km = _KM_PER_DEGREE * np.hypot(north, east)
+    apart_km = distance_km(position, stations)
     named = stations["station"].map(lambda name: _folded(name).startswith(_folded(place)))
     ranked = stations.assign(
-        distance_km=distance_km,
-        own=named & (distance_km <= _NAMESAKE_KM),
-        unlike=np.hypot(distance_km, _KM_PER_M_OF_HEIGHT * up),
+        distance_km=apart_km,
+        own=named & (apart_km <= _NAMESAKE_KM),
+        unlike=unlikeness_km(position, stations),
     ).sort_values(["own", "unlike"], ascending=[False, True])
     for number in ranked.index[:_MOST_STATIONS]:
         yield number, ranked.loc[number]

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
+from koppel._files import draft_of, keep_only
 from koppel._paths import PROCESSED
 from koppel._source import module_digest
-from koppel.data._downloads import draft_of
 from koppel.data._measured import check_year, without_gaps
 from koppel.data._spans import CLOCK, calendar_year
 from koppel.data.parameters import read_values
@@ -173,8 +173,7 @@ def _workbook_mwh() -> pd.DataFrame:
     with suppress(OSError):  # A read-only installation works without the copy.
         with draft_of(path) as draft:
             frame.to_parquet(draft)
-        for old in set(path.parent.glob("smard-2016-*.parquet")) - {path}:
-            old.unlink(missing_ok=True)
+        keep_only(path)
     return frame
 
 

@@ -9,7 +9,7 @@ from koppel._errors import InputError
 from koppel.data._spans import duration, in_words, name_of, stamp
 from koppel.data.timeaxis import step_of
 
-__all__ = ["fill_gaps"]
+__all__ = ["fill_short_gaps"]
 
 _GAPS_LISTED = 5
 
@@ -37,23 +37,6 @@ def fill_short_gaps(
             f"Only gaps of up to {in_words(limit)} are filled"
         )
     return filled, int(series.isna().sum())
-
-
-def fill_gaps(values: pd.Series, nearest: Sequence[pd.Series] = ()) -> pd.Series:
-    """Fill a weather record by the rule of the IWU report, section 3.3.
-
-    This is `fill_short_gaps` with a limit of one value, for any regular index. Two or more in a
-    row come from the first series in `nearest` that has them: give the other stations, nearest
-    first. `values.isna()` flags what was filled.
-    """
-    filled = _fill(values, 1, nearest)
-    if gaps := _gaps(filled):
-        first, stop = gaps[0]
-        raise InputError(
-            f"{name_of(values)} is missing from {values.index[first]} to "
-            f"{values.index[stop - 1]}, and no other station covers that time"
-        )
-    return filled
 
 
 def _fill(series: pd.Series, most_values: int, others: Sequence[pd.Series]) -> pd.Series:

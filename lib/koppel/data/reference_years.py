@@ -9,11 +9,11 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from koppel._errors import InputError, unknown
+from koppel._files import draft_of, keep_only
 from koppel._paths import PROCESSED
 from koppel._source import module_digest
 from koppel.data.parameters import read_table
@@ -83,10 +83,6 @@ def _code_key() -> str:
 
 def _store(frame: pd.DataFrame, path: Path) -> None:
     """Write the file whole or not at all, and drop its older versions."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=path.parent) as folder:
-        draft = Path(folder) / path.name
+    with draft_of(path) as draft:
         frame.to_parquet(draft)
-        draft.replace(path)
-    for old in set(path.parent.glob(f"{path.stem.rpartition('-')[0]}-*.parquet")) - {path}:
-        old.unlink(missing_ok=True)
+    keep_only(path)

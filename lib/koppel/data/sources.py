@@ -10,9 +10,10 @@ from typing import Any
 from urllib.parse import quote
 
 from koppel._errors import InputError, unknown
+from koppel._files import draft_of
 from koppel._paths import DOWNLOADS, RAW
 from koppel.data import _downloads
-from koppel.data._downloads import MIRROR_VARIABLE, DownloadError, draft_of, has_hash, in_mirror
+from koppel.data._downloads import MIRROR_VARIABLE, DownloadError, has_hash, in_mirror
 
 __all__ = ["source_path"]
 

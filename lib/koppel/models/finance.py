@@ -1,4 +1,4 @@
-"""Annuities and present values, with payments at the end of each year."""
+"""Annuities, with payments at the end of each year."""
 
 import math
 

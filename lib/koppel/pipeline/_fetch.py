@@ -1,6 +1,5 @@
 """`koppel fetch`: an edition's sources, or a real weather year for the building stock."""
 
-import math
 import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,8 +7,8 @@ from typing import TYPE_CHECKING
 import yaml
 
 from koppel._errors import InputError
+from koppel._files import draft_of
 from koppel._paths import DOWNLOADS
-from koppel.data._downloads import draft_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,12 +72,10 @@ def _weather_year(year: int, folder: Path) -> None:
 def _nearest_other(
     record: "StationRecord", records: list["StationRecord"], places: "pd.DataFrame"
 ) -> "StationRecord | None":
+    from koppel.data._places import distance_km
+
     def distance(other: "StationRecord") -> float:
-        north, east = (
-            places[key][other.place] - places[key][record.place]
-            for key in ("latitude", "longitude")
-        )
-        return math.hypot(north, east * math.cos(math.radians(places["latitude"][record.place])))
+        return distance_km(places.loc[record.place], places.loc[other.place])
 
     others = [r for r in records if r.quantity == record.quantity and r.station != record.station]
     return min(others, key=distance, default=None)

@@ -12,12 +12,12 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from koppel._files import file_digest
 from koppel._paths import RAW, ROOT
 from koppel._source import library_digest
 from koppel.data.sources import source_hashes
 from koppel.pipeline._chapters import Notebook
 from koppel.pipeline._folders import GENERATOR
-from koppel.report._chapter import file_digest
 
 _FORMAT = 1
 

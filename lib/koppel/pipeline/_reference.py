@@ -3,6 +3,8 @@
 import ast
 import inspect
 from collections.abc import Iterable
+from dataclasses import is_dataclass
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from types import NoneType, UnionType
@@ -12,6 +14,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from koppel._paths import PACKAGE, ROOT
+from koppel._schema import Parameters
 from koppel.data.reading import DataFile
 from koppel.pipeline._chapters import chapters
 from koppel.studies import district, national, rural, stock
@@ -131,15 +134,17 @@ def _names() -> str:
     page = [
         "# Public names",
         f"{_WRITTEN} These names and their arguments keep working in later releases. Whatever is "
-        "not listed here may change. [The library](library.md) has examples.",
+        "not listed here may change, but for the fields of these classes and of what these "
+        "functions return. Every class of parameters also has `replace(**changes)` and "
+        "`among(values)`. [The library](library.md) has examples.",
     ]
     for file in sorted(PACKAGE.rglob("*.py")):
         parts = file.relative_to(PACKAGE.parent).with_suffix("").parts
         parts = parts[:-1] if file.stem == "__init__" else parts
-        if not any(part.startswith("_") for part in parts):
+        if not any(part.startswith("_") for part in parts) and parts[1:3] != ("report", "site"):
             module = import_module(".".join(parts))
             names = getattr(module, "__all__", None) or _defined(file)
-            lines = [f"- `{name}{_arguments(getattr(module, name))}`" for name in names]
+            lines = [_line(name, getattr(module, name)) for name in names]
             about = (module.__doc__ or "").partition("\n")[0]
             page += [f"## `{module.__name__}`", about, "\n".join(lines)] * bool(lines)
     return "\n\n".join(page) + "\n"
@@ -156,10 +161,34 @@ def _defined(file: Path) -> list[str]:
     return [name for name in names if not name.startswith("_")]
 
 
+def _line(name: str, thing: Any) -> str:
+    if not inspect.isclass(thing):
+        return f"- `{name}{_arguments(thing)}`"
+    own = [base for base in thing.__mro__ if base.__module__.startswith("koppel")]
+    members = {key: getattr(thing, key, None) for base in own for key in vars(base)}
+    kinds = (property, cached_property)
+    shown = [
+        f"`{key}{_arguments(member)}`"
+        for key, member in sorted(members.items())
+        if (inspect.isroutine(member) or isinstance(member, kinds))
+        and not key.startswith(("_", "model_"))
+        and not (key in vars(Parameters) or key in getattr(thing, "_fields", ()))
+    ]
+    is_plain = "__init__" in vars(thing) and not is_dataclass(thing)
+    head = f"- `{name}{_arguments(thing.__init__) if is_plain else ''}`"
+    return f"{head}: {', '.join(shown)}" if shown else head
+
+
 def _arguments(thing: Any) -> str:
-    return (
-        f"({', '.join(inspect.signature(thing).parameters)})" if inspect.isfunction(thing) else ""
-    )
+    thing = inspect.unwrap(getattr(thing, "py_func", thing))  # cached, or compiled by numba
+    if not (inspect.isfunction(thing) or inspect.ismethod(thing)):
+        return ""
+    bare = [
+        one.replace(annotation=one.empty, default=one.empty)
+        for one in inspect.signature(thing).parameters.values()
+        if one.name != "self"
+    ]
+    return str(inspect.Signature(bare))
 
 
 if __name__ == "__main__":

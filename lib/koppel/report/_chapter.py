@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import math
 import os
@@ -13,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from koppel._errors import InputError
+from koppel._files import file_digest
 from koppel.data.sources import check_edition
 from koppel.report._record import BRIEF_VARIABLE, FOLDER_VARIABLE, write_json
 from koppel.report._scoring import Scoring
@@ -168,12 +168,6 @@ class Chapter(Scoring):
         if self._folder:
             self._record.write(self._folder)
             write_json(self._folder / "summary.json", self._summary)
-
-
-def file_digest(path: Path) -> str:
-    """A file's SHA-256."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _display(data: dict[str, Any], metadata: dict[str, Any] | None = None) -> None:

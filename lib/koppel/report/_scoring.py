@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from fnmatch import fnmatchcase
@@ -68,11 +69,16 @@ class Scoring(ABC):
         *,
         arithmetic: bool = False,
     ) -> None:
-        """Score a computed table by id, passing over the cells that the report does not print."""
+        """Score a computed table by id, passing over the cells that the report does not print.
+
+        A missing value, which a user's own inputs may cause, counts as not computed.
+        """
         for id in filter(self._published.__contains__, values):
-            self._record.scores[id] = judge(
-                self._published[id], float(values[id]), note, verdict, arithmetic
-            )
+            if math.isnan(value := float(values[id])):
+                score = Score("", "not computed", "these inputs give no such value")
+            else:
+                score = judge(self._published[id], value, note, verdict, arithmetic)
+            self._record.scores[id] = score
         self._save_record()
 
     def not_computed(self, ids: str | Iterable[str], reason: str) -> None:

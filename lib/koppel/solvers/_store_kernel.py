@@ -1,4 +1,4 @@
-"""The dynamic programme behind `store_path`.
+"""The dynamic programme behind `cheapest_path`.
 
 The least cost of ending a step at content x is convex and piecewise linear in x: a left end, and
 segments sorted by slope. A step stretches it by the share kept, merges in the step's own segments,

@@ -254,7 +254,8 @@ def test_a_unit_is_never_guessed(write, heading):
     with pytest.raises(InputError, match=r"--unit.* kWh"):
         read_series(path, "kW")
     assert read_series(path, "kW", file_unit="kWh").tolist() == [16, 36]
-    assert read_series(path, "MW", default_unit="kW").tolist() == [0.004, 0.009]
+    if "usd" not in heading and "[" not in heading:
+        assert read_series(path, "MW", default_unit="kW").tolist() == [0.004, 0.009]
 
 
 def test_an_option_that_contradicts_the_heading_is_refused(write):
@@ -360,3 +361,20 @@ def test_a_scenario_holds_a_path_or_a_mapping():
     assert Scenario(file={"path": "a.csv", "timezone": "UTC+1"}).file.timezone == "UTC+1"
     with pytest.raises(InputError, match=r"file.timezone: unknown time zone 'Berlin'"):
         Scenario(file={"path": "a.csv", "timezone": "Berlin"})
+
+
+@pytest.mark.parametrize(
+    ("heading", "options"),
+    [
+        ("Last [MVA]", {}),
+        ("Energie (MWh/d)", {}),
+        ("price_usd_mwh", {}),
+        ("Zählerstand", {}),
+        ("Wert", {"cumulative": True}),
+        ("Wert", {"cumulative": True, "file_unit": "kW"}),
+    ],
+)
+def test_a_default_unit_overrules_nothing_that_the_file_says(write, heading, options):
+    path = write(f"time,{heading}", "2024-01-01T00:00Z,4", "2024-01-01T01:00Z,9")
+    with pytest.raises(InputError, match="Set the option unit"):
+        read_series(path, "kW", default_unit="kW", **options)

@@ -205,3 +205,14 @@ def test_real_downloads(mirror):
     series, _ = Inputs(heat_file=heat, price_file=price, timezone="UTC+1").series()
     assert series["heat_mw"].sum() == pytest.approx(1_196_600, abs=100)
     assert series["price_eur_per_mwh"].mean() == pytest.approx(78.51, abs=0.3)
+
+
+def test_a_schedule_is_not_valued_for_a_plant_of_other_sizes(year):
+    with pytest.raises(InputError, match="plant: may differ"):
+        evaluate(year, plant=year.plant.replace(peak_mw=10))
+
+
+@pytest.mark.parametrize("option", [{"year": 2019}, {"price_column": "x"}, {"heat_unit": "kW"}])
+def test_an_option_without_its_file_is_refused(option):
+    with pytest.raises(InputError, match=f"{next(iter(option))}: has no file"):
+        Inputs(**option)

@@ -15,6 +15,8 @@ from koppel.studies.national.profiles import _aged
     ("changes", "message"),
     [
         ({"cars": {"ch4_share": 0.1}}, "cars: electric_share, h2_share and ch4_share sum to 1.1"),
+        ({"lt_heat": {"temperature_file": "t.csv"}}, "lt_heat.temperature_file: is used only"),
+        ({"electricity": {"load_file": "l.csv", "constant": True}}, "load_file: cannot be"),
         (
             {"ht_heat": {"direct_share": 0.3}},
             "ht_heat: ch4_share, h2_share, direct_share sum to 0.9",
@@ -47,6 +49,11 @@ from koppel.studies.national.profiles import _aged
 def test_each_rule_names_its_field(changes, message):
     with pytest.raises(InputError, match=re.escape(message)):
         Scenario(**changes)
+
+
+def test_a_copy_cannot_change_its_base():
+    with pytest.raises(InputError, match="base: would change nothing"):
+        load_scenario().changed(base="2")
 
 
 def test_a_file_changes_its_base_and_wins_over_the_switches(tmp_path):
@@ -134,3 +141,17 @@ def test_each_addition_ages_from_its_own_day():
     assert _aged(np.array([100.0, 100, 150, 150]), 0.1, 8760) == pytest.approx(
         [100, 90, 131, 117.9]
     )
+
+
+def test_feed_in_with_the_wrong_sign_is_refused(tmp_path):
+    index = pd.date_range("2019", "2020", freq="h", tz="Europe/Berlin", inclusive="left")
+    pd.Series(-100.0, index.rename("time"), name="MW").to_csv(tmp_path / "pv.csv")
+    own = {"file": tmp_path / "pv.csv", "file_capacity_gw": [1, 1]}
+    with pytest.raises(InputError, match=r"pv\.csv: generation is negative at"):
+        scenario_profiles(load_scenario().changed(solar=own))
+
+
+def test_a_load_shape_must_have_a_mean_of_one():
+    profiles = scenario_profiles(load_scenario())
+    with pytest.raises(InputError, match="load is a shape and needs a mean of 1, not 2"):
+        simulate(load_scenario(), profiles=profiles.assign(load=2 * profiles["load"]))

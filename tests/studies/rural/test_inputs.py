@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from koppel import InputError
+from koppel.data.reference_years import reference_year
 from koppel.studies.rural import size
 from koppel.studies.rural.inputs import Inputs
 
@@ -82,3 +83,11 @@ def test_pv_from_weather_yields_what_a_german_roof_does(tmp_path, mirror):
 def test_pv_needs_exactly_one_source(fields, message):
     with pytest.raises(InputError, match=message):
         Inputs(**fields)
+
+
+def test_plain_weather_takes_its_zone_and_place(tmp_path):
+    frame = reference_year("Potsdam").frame.tz_localize(None).rename_axis("time")
+    frame.to_csv(tmp_path / "weather.csv")
+    place = {"timezone": "UTC", "latitude": 52.4, "longitude": 13.1}
+    pv_kw = Inputs(weather_file=tmp_path / "weather.csv", pv_kwp=1, **place).series()[1]
+    assert 900 < 8760 * pv_kw.mean() < 1150

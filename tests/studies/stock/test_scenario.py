@@ -175,3 +175,22 @@ def test_the_examples_in_the_manual_are_valid():
 def test_the_manual_names_every_field(model):
     page = (ROOT / "docs" / "stock-scenarios.md").read_text(encoding="utf-8")
     assert [name for name in model.model_fields if f"`{name}`" not in page] == []
+
+
+def test_a_copy_scales_its_defaults_to_its_buildings_and_keeps_its_origin():
+    town = [{"type": 1, "stock_area_m2": 250_000}]
+    copy, new = variant("WV1").replace(buildings=town), Scenario(base="WV1", buildings=town)
+    assert copy.household_twh == new.household_twh < 0.01
+    for thing, field, value in (
+        (new, "base", "WV8"),
+        (new.buildings[0], "type", 12),
+        (new.supply[0], "type", "hybrid"),
+    ):
+        with pytest.raises(InputError, match=f"{field}: would change nothing"):
+            thing.replace(**{field: value})
+
+
+def test_a_path_may_start_at_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "mine.yaml").write_text("base: WV1")
+    assert Scenario.read("~/mine.yaml").supply == variant("WV1").supply

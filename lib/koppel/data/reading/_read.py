@@ -68,6 +68,9 @@ def read(file: str | Path | DataFile, **options: Any) -> Reading:
         table = _table(file)
         _choose_columns(table, file)
         _settle_units(table, file)
+        held = {kind(table.units[str(name)]) for name in table.values}
+        if file.cumulative and held == {"power"}:
+            raise InputError(f"a running total is no power. {ask('unit', 'kWh or MWh')}")
         zone = to_utc(table, file)
         axis = to_axis(table)
         columns = {name: _in_our_units(table, name, axis.hours, file) for name in table.values}
@@ -190,7 +193,7 @@ def _settle_units(table: Table, file: DataFile) -> None:
 def _in_our_units(table: Table, name: Any, hours: np.ndarray, file: DataFile) -> np.ndarray:
     values, unit = table.values[name], table.units[name]
     if rate := as_rate(unit):
-        if _is_running_total(values, name, file):
+        if is_running_total(values, name, file):
             values = _differences(table, values, hours)
         table.notes.append(f"Turned {unit} per interval into mean {rate[0]}")
         values, unit = values * rate[1] / hours, rate[0]
@@ -202,7 +205,7 @@ def _in_our_units(table: Table, name: Any, hours: np.ndarray, file: DataFile) ->
     return values.to_numpy()
 
 
-def _is_running_total(values: pd.Series, name: str, file: DataFile) -> bool:
+def is_running_total(values: pd.Series, name: str, file: DataFile) -> bool:
     if file.cumulative is not None:
         return file.cumulative
     rises = np.diff(values.dropna())

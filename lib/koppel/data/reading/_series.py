@@ -10,10 +10,12 @@ import pandas as pd
 from koppel._errors import InputError, unknown
 from koppel.data.reading._formats import ROLES, TSO, WEATHER_UNITS
 from koppel.data.reading._options import DataFile, ask, with_options
-from koppel.data.reading._read import Reading, about, read
+from koppel.data.reading._read import Reading, about, is_running_total, read
 from koppel.data.reading._units import as_rate, convert, kind, unit_named
 
 _EXAMPLES = {"power": "kW or MW for mean power, or to kWh or MWh for energy per interval"}
+# Something in square brackets, a unit in round ones, or a foreign currency.
+_SOME_UNIT = r"(?i)\[.+\]|\(.*(/|wh|va\b|btu|cal\b).*\)|usd|chf|gbp|[$£]"
 
 
 def read_series(
@@ -47,6 +49,8 @@ def read_series(
             raise InputError("has one value per month or year. Give values per hour or finer")
     notes = []
     if not reading.units[names[0]] and default_unit:
+        with about(file):
+            _check_default(reading.frame[names[0]], default_unit, file)
         notes.append(f"The file names no unit, so it is taken to hold {default_unit}.")
         reading = read(file, column=names[0], unit=default_unit)
         names = list(reading.frame.columns)
@@ -64,6 +68,15 @@ def read_series(
     series = pd.concat(parts, axis=1).sum(axis=1, skipna=False).rename(reading.name)
     series.attrs["notes"] = [f"{reading.name}: {note}" for note in (*reading.notes, *notes)]
     return series
+
+
+def _check_default(values: pd.Series, unit: str, file: DataFile) -> None:
+    """A caller's unit is for files that are silent, not for those that say something else."""
+    name = str(values.name)
+    if re.search(_SOME_UNIT, name):
+        raise InputError(f"the unit of {name!r} is none that we know. {ask('unit', 'what it is')}")
+    if kind(unit) == "power" and is_running_total(values, name, file):
+        raise InputError(f"{name!r} is a running total without a unit. {ask('unit', 'kWh or MWh')}")
 
 
 def interval_means(reading: Reading, name: str, values: pd.Series | None = None) -> pd.Series:

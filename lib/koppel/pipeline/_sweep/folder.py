@@ -12,13 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from koppel._errors import InputError
-from koppel.data._downloads import draft_of
+from koppel._files import draft_of, file_digest
 from koppel.data.sources import source_hashes
 from koppel.pipeline._folders import GENERATOR, PROVENANCE, own_files, publish
 from koppel.pipeline._provenance import digest, provenance
 from koppel.pipeline._sweep.cases import Sweep, existing_file
 from koppel.pipeline._sweep.job import Outcome, input_files
-from koppel.report._chapter import file_digest
 from koppel.report._record import write_json
 
 _MARK = "sweep.json"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from koppel.data._downloads import draft_of
+from koppel._files import draft_of
 from koppel.report._tables import csv_text
 
 _MOST_PANELS = (24, 4)  # results, and swept parameters

@@ -9,8 +9,8 @@ def heat_map(frame: pd.DataFrame, *, title: str, digits: int = 0) -> alt.LayerCh
     tidy = frame.rename_axis(index="row", columns="column").melt(ignore_index=False).reset_index()
     middle = (tidy["value"].min() + tidy["value"].max()) / 2
     cells = alt.Chart(tidy).encode(
-        alt.X("column:O", title=str(frame.columns.name), sort=None).axis(labelAngle=0),
-        alt.Y("row:O", title=str(frame.index.name), sort=list(frame.index[::-1])),
+        alt.X("column:O", title=str(frame.columns.name or ""), sort=None).axis(labelAngle=0),
+        alt.Y("row:O", title=str(frame.index.name or ""), sort=list(frame.index[::-1])),
     )
     ink = alt.condition(alt.datum.value > middle, alt.value("black"), alt.value("white"))
     labels = cells.mark_text(fontSize=11).encode(

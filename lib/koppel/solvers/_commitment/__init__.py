@@ -4,7 +4,7 @@ Units are on or off, with start costs and minimum times; while on, they run anyw
 corners of an operating field. Together with the store they meet a demand in every hour.
 
 The state is each unit's status and its age, times the store's content on a grid. Values go backward
-in time, the schedule forward on the true content; `store_path` then finds the best flows for that
+in time, the schedule forward on the true content; `cheapest_path` then finds the flows for that
 on/off plan. The result is feasible but not proven optimal: `lower_bound` says how close it is.
 """
 

@@ -10,6 +10,7 @@ from koppel._jit import kernel
 from koppel._schema import Array
 from koppel.solvers._commitment._polish import store_bounds
 from koppel.solvers._commitment._problem import Problem, Store
+from koppel.solvers._commitment._supply import flow_of
 from koppel.solvers._store_path import StepCosts, cheapest_path
 
 _SMOOTHING = 0.1  # weight of the newest imbalance in the direction of search
@@ -69,7 +70,7 @@ def _trade(store: Store, price: Array) -> tuple[Array, float]:
     path = cheapest_path(
         costs, *store_bounds(store, len(price)), kept=store.kept, start=store.start
     )
-    flow = np.maximum(path.change * store.efficiency, path.change / store.efficiency)
+    flow = flow_of(store, path.change)
     return flow, path.cost - store.max_flow * price.sum()
 
 

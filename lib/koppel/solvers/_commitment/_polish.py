@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from koppel._schema import Array
 from koppel.solvers._commitment._problem import Commitment, Hull, Merit, Problem, Store
+from koppel.solvers._commitment._supply import change_of, flow_of
 from koppel.solvers._store_path import InfeasibleError, StepCosts, cheapest_path
 
 _On = NDArray[np.bool_]
@@ -55,7 +56,7 @@ def _seen_through_store(
         gain * (np.clip(end, a[:, None], b[:, None]) - np.clip(begin, a[:, None], b[:, None]))
         for a, b, gain in sides
     ]
-    least = np.minimum(low * store.efficiency, low / store.efficiency)
+    least = change_of(store, low)
     return StepCosts(least, np.hstack(widths), np.hstack([slope / gain for _, _, gain in sides]))
 
 
@@ -90,7 +91,7 @@ def _best_flows(
         )
     except InfeasibleError:
         return None
-    flow = np.maximum(path.change * store.efficiency, path.change / store.efficiency)
+    flow = flow_of(store, path.change)
     return np.clip(flow, low, high)
 
 
@@ -112,7 +113,7 @@ def _dispatched(
         cost += np.sum(blend * unit.cost) + starts @ unit.start_cost
 
     store, content = problem.store, [problem.store.start]
-    for change in np.minimum(flow * store.efficiency, flow / store.efficiency).tolist():
+    for change in change_of(store, flow).tolist():
         content.append(store.kept * content[-1] + change)
     return Commitment(on, blends, flow, np.array(content[1:]), missing, float(cost))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from koppel._jit import step
-from koppel._schema import Array
+from koppel._schema import Array, Values
 from koppel.solvers._commitment._problem import Merit, Store
 
 
@@ -61,13 +61,13 @@ def _penalty(hours: Hours, mismatch: float) -> float:
 
 
 @step
-def change_of(store: Store, flow: float) -> float:
+def change_of(store: Store, flow: Values) -> Values:
     """The change of content that a flow causes."""
     return np.minimum(flow * store.efficiency, flow / store.efficiency)
 
 
 @step
-def flow_of(store: Store, change: float) -> float:
+def flow_of(store: Store, change: Values) -> Values:
     return np.maximum(change * store.efficiency, change / store.efficiency)
 
 

@@ -46,7 +46,9 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
     where a is the present value of 1 € a year.
     """
     rules, plant, series = rules or schedule.rules, plant or schedule.plant, schedule.series
-    heat_mwh = float(series["heat_mw"].sum())
+    heat_mwh, ran = float(series["heat_mw"].sum()), schedule.plant
+    if (plant.heat_mw(), plant.store_limits()) != (ran.heat_mw(), ran.store_limits()):
+        raise InputError("plant: may differ from the schedule's in its costs, not in its sizes")
     if len(series) not in _YEAR_H or not heat_mwh:
         raise InputError(f"a value needs a whole year with some load, not {len(series):,} hours")
     setup, sizes = Setup(plant, rules, series), plant.heat_mw()

@@ -1,11 +1,13 @@
 """A scenario's series, with a utility's own files in place of some."""
 
 from pathlib import Path
+from typing import Self
 
 import pandas as pd
+from pydantic import model_validator
 
 from koppel._errors import InputError
-from koppel._schema import Count, NonNegative, Number, Parameters
+from koppel._schema import Count, NonNegative, Number, Parameters, field_error
 from koppel.data.fitting import fit_series, whole_years
 from koppel.data.reading import DataFile, read_series
 from koppel.data.timeaxis import onto_axis
@@ -49,6 +51,17 @@ class Inputs(Parameters):
     """A constant price in place of the scenario's."""
     mean_supply_c: Number | None = None
     """Moves the supply temperature to this mean."""
+
+    @model_validator(mode="after")
+    def _has_its_files(self) -> Self:
+        files = {kind: getattr(self, f"{kind}_file") for kind in _FILES}
+        files["supply"] = files["supply"] or files["heat"]
+        needs = {f"{kind}_column": file for kind, file in files.items()}
+        needs |= {"heat_unit": self.heat_file, "year": any(files.values())}
+        for option, file in needs.items():
+            if getattr(self, option) is not None and not file:
+                raise field_error("has no file to apply to", option)
+        return self
 
     def series(self) -> tuple[pd.DataFrame, list[str]]:
         """One hourly year for `dispatch`, that of the first file given, and what was done."""

@@ -171,3 +171,7 @@ def _check(profiles: pd.DataFrame, step_h: float) -> None:
             raise InputError(f"profiles: the column {key} is missing")
         if (bad := ~profiles[key].between(0, np.inf, inclusive="left")).any():
             raise InputError(f"profiles: {key} needs a number of at least 0 at {bad.idxmax()}")
+    for key in ("load", "lt_heat"):
+        # Not for a part of a year, whose mean is that of its season.
+        if len(profiles) * step_h >= 8760 and abs((mean := profiles[key].mean()) - 1) > 0.05:
+            raise InputError(f"profiles: {key} is a shape and needs a mean of 1, not {mean:.3g}")

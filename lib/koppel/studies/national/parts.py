@@ -309,6 +309,12 @@ class LowHeat(_Heat):
     temperature_file: DataFile | None = None
     """For the third profile. Without it, Potsdam's reference year repeats."""
 
+    @model_validator(mode="after")
+    def _uses_its_file(self) -> Self:
+        if self.temperature_file and self.profile != "temperature":
+            raise field_error("is used only with `profile: temperature`", "temperature_file")
+        return self
+
 
 class HighHeat(_Heat):
     """Demand for heat above 300 °C, constant over the year."""
@@ -334,6 +340,12 @@ class Electricity(Part):
     """Of gross load and electric mobility. Above zero, the smart grid is on."""
     shift_window_h: Annotated[NonNegative, Field(le=744)]
     """How far load may move, earlier or later."""
+
+    @model_validator(mode="after")
+    def _uses_its_file(self) -> Self:
+        if self.load_file and self.constant:
+            raise field_error("cannot be combined with `constant`", "load_file")
+        return self
 
 
 class Country(Part):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel._schema import Array
+from koppel.data._generation import without_standby
 from koppel.data._spans import CLOCK
 from koppel.data.feed_in import installed_capacity_gw, measured_feed_in
 from koppel.data.fitting import fit_series, whole_years
@@ -48,6 +49,7 @@ def scenario_profiles(scenario: Scenario, *, data: str = "standard") -> pd.DataF
         for key, (file, unit, role) in files.items()
         if file
     }
+    read |= {key: without_standby(read[key]) for key in SOURCES if key in read}
     years, step = (
         _years(scenario, [read[key] for key in SOURCES if key in read]),
         scenario.settings.step,
@@ -63,7 +65,7 @@ def scenario_profiles(scenario: Scenario, *, data: str = "standard") -> pd.DataF
             installed = np.linspace(
                 source.file_capacity_gw[0], source.file_capacity_gw[1], len(frame)
             )
-            per_unit = np.maximum(own[key], 0) / 1e3 / installed
+            per_unit = own[key] / 1e3 / installed
             if per_unit.max() > _ABOVE_CAPACITY:
                 raise InputError(
                     f"{key}.file_capacity_gw: {read[key].name} reaches {per_unit.max():.3g} times "

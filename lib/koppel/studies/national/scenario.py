@@ -9,10 +9,10 @@ import yaml
 from pydantic import Field, model_validator
 
 from koppel._errors import InputError, unknown
+from koppel._files import draft_of
 from koppel._paths import RAW
 from koppel._schema import field_error
 from koppel.data._documents import Document, read_mapping
-from koppel.data._downloads import draft_of
 from koppel.data.parameters import read_values
 from koppel.studies.national import parts
 from koppel.studies.national._state import Step
@@ -85,6 +85,8 @@ class Scenario(Document):
     district_store: parts.Store
     country: parts.Country
 
+    _origins = ("base", "switches")
+
     @model_validator(mode="before")
     @classmethod
     def _fill_from_base(cls, given: Any) -> Any:
@@ -118,6 +120,7 @@ class Scenario(Document):
 
     def changed(self, **changes: Any) -> Self:
         """A validated copy with values changed: `changed(electrolysis={"capacity_gw": 99})`."""
+        self._refuse_new_origin(changes)
         return type(self)(**_merged(self.model_dump(), changes))
 
     def scaled_to_report(self) -> Self:

@@ -7,12 +7,11 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from koppel._schema import Count, NonNegative, Number, Parameters, field_error
+from koppel.data._generation import without_standby
 from koppel.data.fitting import fit_series, whole_years
 from koppel.data.reading import DataFile, read_series, read_weather
 from koppel.data.timeaxis import step_of
 from koppel.studies.rural import profiles
-
-_STANDBY = 0.01  # of the peak: an inverter's own use at night, which counts as no PV
 
 
 class Inputs(Parameters):
@@ -27,6 +26,9 @@ class Inputs(Parameters):
     """The rating for PV from weather, or else from the smooth profile."""
     pv_tilt_deg: Annotated[Number, Field(ge=0, le=90)] = 30.0
     pv_azimuth_deg: Annotated[Number, Field(ge=0, le=360)] = 180.0
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    """For a `weather_file` that names no place."""
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
     timezone: str | None = None
     unit: str | None = None
     stamps: str | None = None
@@ -69,18 +71,17 @@ class Inputs(Parameters):
 
     def _pv(self, standard_kw: pd.Series) -> pd.Series:
         if self.pv_file:
-            pv_kw = self._read(self.pv_file, "pv")
-            if (standby := pv_kw.between(-_STANDBY * pv_kw.max(), 0, inclusive="left")).any():
-                pv_kw.attrs["notes"].append(
-                    f"{pv_kw.name}: took {standby.sum():,} slightly negative values as 0."
-                )
-                pv_kw[standby] = 0.0
-            return pv_kw
+            return without_standby(self._read(self.pv_file, "pv"))
         if self.pv_kwp is None:
             return standard_kw
         if self.weather_file is None:
             return (self.pv_kwp * profiles.pv_stand_in()).rename("The smooth PV profile")
-        weather = read_weather(self.weather_file)
+        weather = read_weather(
+            self.weather_file,
+            latitude=self.latitude,
+            longitude=self.longitude,
+            timezone=self.timezone,
+        )
         pv_kw = self.pv_kwp * profiles.pv_from_weather(
             weather, self.pv_tilt_deg, self.pv_azimuth_deg
         )

@@ -113,6 +113,8 @@ class Scenario(Document):
         standard = [Fuel.model_validate(name) for name in Fuel.catalogue()]
         return {fuel.name: fuel for fuel in (*standard, *self.fuels)}
 
+    _origins = ("base",)
+
     @model_validator(mode="before")
     @classmethod
     def _start_from_base(cls, given: Any) -> Any:

@@ -94,6 +94,8 @@ class Building(Parameters):
     mass_area_per_living_area: Positive = _DEFAULTS["mass_area_per_living_area"]
     """Effective area of that mass, from 2.5 (up to medium) to 3.5 (very heavy)."""
 
+    _origins = ("type",)
+
     @model_validator(mode="before")
     @classmethod
     def _start_from_type(cls, given: Any) -> Any:

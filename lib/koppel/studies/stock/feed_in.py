@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from koppel._errors import InputError
 from koppel._schema import Count, Parameters, field_error
+from koppel.data._generation import without_standby
 from koppel.data.feed_in import measured_feed_in
 from koppel.data.fitting import fit_series
 from koppel.data.parameters import read_values
@@ -122,10 +123,8 @@ def _from_file(
     file: DataFile, role: str, index: pd.DatetimeIndex, year: int | None
 ) -> tuple[pd.Series, list[str], bool]:
     """The series in GW, what was done, and whether it is of another year than the axis."""
-    series = read_series(file, "GW", prefer=role)
-    if (negative := series < -0.01 * series.max()).any():
-        raise InputError(f"{file.path}: feed-in is negative at {negative.idxmax()}")
-    fitted, notes = fit_series(series.clip(lower=0), index, year=year)
+    series = without_standby(read_series(file, "GW", prefer=role))
+    fitted, notes = fit_series(series, index, year=year)
     middle = index[len(index) // 2]
     is_foreign = year != middle.year if year else not series.index[0] <= middle <= series.index[-1]
     return fitted, [*series.attrs["notes"], *notes], is_foreign

@@ -3,12 +3,12 @@
 from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 import pandas as pd
 from pydantic import Field, field_validator, model_validator
 
 from koppel._errors import InputError, unknown
 from koppel._schema import Count, Number, Parameters, Share, field_error
+from koppel.data._places import distance_km, unlikeness_km
 from koppel.data.parameters import read_table
 from koppel.data.reading import DataFile, read_weather
 from koppel.data.reference_years import reference_year, stations
@@ -16,8 +16,6 @@ from koppel.data.weather import Weather
 
 __all__ = ["Site", "site_table", "site_weather", "study_sites"]
 
-_EARTH_RADIUS_KM = 6371.0
-_KM_PER_M_OF_HEIGHT = 1.0  # 100 m of height change the climate about as much as 100 km.
 _MOUNTAIN_M = 500.0
 
 
@@ -97,15 +95,9 @@ def site_table() -> pd.DataFrame:
     """
     sites = read_table("stock/sites").drop(columns="origin")
     lowland = stations().query(f"altitude_m < {_MOUNTAIN_M}")
-    place = ["latitude", "longitude", "altitude_m"]
-    here, there = sites[place].to_numpy()[:, None], lowland[place].to_numpy()[None]
-    north, east, up = np.moveaxis(there - here, -1, 0)
-    east = east * np.cos(np.radians(here[..., 0] + north / 2))
-    distance_km = _EARTH_RADIUS_KM * np.radians(np.hypot(north, east))
-    nearest = np.hypot(distance_km, _KM_PER_M_OF_HEIGHT * up).argmin(axis=1)
-    return sites.assign(
-        station=lowland.index[nearest], distance_km=distance_km[np.arange(len(sites)), nearest]
-    )
+    nearest = sites.apply(lambda site: unlikeness_km(site, lowland).idxmin(), axis="columns")
+    there = lowland.loc[nearest].set_axis(sites.index)
+    return sites.assign(station=nearest, distance_km=distance_km(sites, there))
 
 
 def site_weather(site: Site) -> Weather:
