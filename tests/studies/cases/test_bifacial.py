@@ -28,7 +28,7 @@ def test_parallel_squares_and_reciprocity():
 @pytest.mark.parametrize(("tilt_deg", "view"), [(40, 0.449), (30, 0.539)])
 def test_the_rear_sees_the_patch_and_at_most_all_ground(tilt_deg, view):
     assert Stand(tilt_deg=tilt_deg).rear_view().sum() == approx(view, abs=1e-3)
-    wide = Stand(tilt_deg=tilt_deg, patch_m2=900).rear_view().sum()
+    wide = Stand(tilt_deg=tilt_deg, width_m=0.5, length_m=0.5, patch_m2=320).rear_view().sum()
     assert 0 < (1 + np.cos(np.radians(tilt_deg))) / 2 - wide < 0.03
 
 
@@ -59,3 +59,8 @@ def test_an_upright_module_under_symmetric_days_gains_its_bifaciality(august):
 def test_an_impossible_albedo_is_named():
     with pytest.raises(InputError, match="albedo"):
         Stand(albedo=60)
+
+
+def test_a_patch_too_large_for_its_cells_is_refused():
+    with pytest.raises(InputError, match="patch_m2: can be at most 16 "):
+        Stand(patch_m2=1000, height_m=0.1)

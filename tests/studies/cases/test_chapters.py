@@ -57,3 +57,14 @@ def test_cooling_takes_weather_and_load_files(tmp_path):
     files = {"weather_file": tmp_path / "site.epw", "load_file": tmp_path / "load.csv"}
     summary = run(tmp_path, "solar-cooling", **files, sweep_every_nth_day=30)
     assert 20 < summary["compression_compression_kw"] < 5 * (frame["temp_air"].max() - 24)
+    swept = pd.read_csv(tmp_path / "out" / "tables" / "sweeps.csv")
+    assert swept["cold_store_kwh"].max() < 400  # the paper's load is a hundred times this one
+
+
+def test_plain_weather_takes_its_zone_and_place_and_no_area_may_be_enough(tmp_path):
+    frame = reference_year("Mühldorf").frame.tz_localize(None).rename_axis("time")
+    frame.to_csv(tmp_path / "weather.csv")
+    place = {"timezone": "UTC", "latitude": 48.3, "longitude": 12.5}
+    own = {"weather_file": tmp_path / "weather.csv", "areas_m2": "[50, 100]"}
+    assert run(tmp_path, "ground-collector", **own, **place)["reference_spf"] > 1
+    assert "none of the areas is enough" in (tmp_path / "out" / "notebook.ipynb").read_text()

@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -95,3 +97,9 @@ def test_what_is_impossible_is_named(roof):
     ):
         with pytest.raises(InputError, match=message):
             make()
+
+
+def test_weather_that_is_not_hourly_is_refused():
+    hourly = reference_year("Potsdam")
+    with pytest.raises(InputError, match="Potsdam must be hourly"):
+        Roof(dataclasses.replace(hourly, frame=hourly.frame.resample("30min").ffill()))

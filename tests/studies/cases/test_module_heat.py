@@ -82,3 +82,14 @@ def test_a_users_record(tmp_path):
         own_record(file)
     with pytest.raises(InputError, match="sky: unknown correlation 'Gark'"):
         Module(sky="Gark")
+
+
+def test_a_record_keeps_its_power_and_is_refused_in_kelvin(tmp_path):
+    record = series([500, 600, 700], power_w=[100, 120, 140], other=1).rename_axis("time")
+    record.to_csv(tmp_path / "a.csv")
+    days, notes = own_record(tmp_path / "a.csv")
+    assert days["record"]["power_w"].tolist() == [100, 120, 140]
+    assert "The column other is not used." in notes
+    record.assign(temp_air=293.0).to_csv(tmp_path / "a.csv")
+    with pytest.raises(InputError, match="temp_air is 293 at 2018-07-01"):
+        own_record(tmp_path / "a.csv")

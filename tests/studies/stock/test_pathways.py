@@ -6,14 +6,14 @@ from pytest import approx
 from koppel import InputError
 from koppel.studies.stock import Scenario, costs, simulate
 from koppel.studies.stock.mix import SYSTEMS, Mix
-from koppel.studies.stock.pathways import search, standard_cases
+from koppel.studies.stock.pathways import Case, search, standard_cases
 
 CASES = standard_cases()
 
 
 @pytest.fixture(scope="module")
 def runs():
-    return search([50, 20], list(CASES.values()), 50)
+    return search([50, 20], CASES, 50)
 
 
 def test_every_price_has_a_range_and_a_source_with_its_year_or_is_an_assumption():
@@ -66,39 +66,64 @@ def test_the_search_returns_different_mixes_as_they_simulate(runs):
     assert runs["network"].max() <= 0.3
     last = Mix(**choices.iloc[-1]).evaluate()
     assert runs.iloc[-1][list(last)].to_dict() == approx(last)
-    pd.testing.assert_frame_equal(runs, search([50, 20], list(CASES.values()), 50))
+    pd.testing.assert_frame_equal(runs, search([50, 20], CASES, 50))
 
 
 @pytest.mark.slow
-def test_the_fit_improves_on_chance_and_costs_are_the_sum_of_their_parts(runs):
-    case = CASES["Central"]
-    assert case.cheapest(runs, 50) >= 30
-    parts = [runs[item] * price for item, price in case.prices.items()]
-    assert case.cost(runs).to_numpy() == approx(sum(parts).to_numpy())
+def test_the_fit_improves_on_chance(runs):
+    assert CASES["Central"].cheapest(runs, 50) >= 30
 
 
-@pytest.mark.slow
-def test_more_wood_wind_or_co2_allowed_never_raises_the_least_cost(runs):
-    def least(co2_mt=50, **limits):
-        case = CASES["Central"]._replace(**limits)
-        return case.cost(runs).get(case.cheapest(runs, co2_mt), 1e99)
+def test_the_cost_of_gas_alone_recomputes_from_the_hours_and_the_price_table():
+    mix, table = Mix(gas_boiler=1, combined_cycle_gw=15), costs.prices()
+    result = simulate(mix.scenario())
+    plants_kw = 1e6 * result.hourly["plants_gw"].max()
+    boilers_kw = result.systems["buildings"] @ result.systems["peak_kw"]
+    kw = {"gas_boiler_kw": boilers_kw, "gas_connection_kw": boilers_kw}
+    kw |= {"combined_cycle_kw": 15e6, "gas_turbine_kw": plants_kw - 15e6}
+    kw |= {"power_grid_kw": result.scenario.grid_efficiency * plants_kw}
+    yearly = table.eval("eur * (0.04 / (1 - 1.04 ** -life_a) + upkeep_share)")
+    gas_mwh = 1e6 * result.summary()["fuel_twh"]
+    by_hand = sum(size * yearly[item] for item, size in kw.items())
+    by_hand += gas_mwh * table["eur"]["gas_mwh"]
+    assert CASES["Central"].cost(pd.DataFrame([mix.evaluate()]))[0] == approx(by_hand)
 
-    for name, amounts in {
-        "wood_twh": (0, 70, 500),
-        "wind_twh": (0, 200, 600),
-        "co2_mt": (0, 50, 99),
-    }.items():
-        totals = [least(**{name: amount}) for amount in amounts]
-        assert (np.diff(totals) <= 0).all()
-        assert totals[-1] < totals[0] or name == "wood_twh"  # The cheapest may burn none.
+
+@pytest.mark.parametrize("resource", ["wind_twh", "pv_twh", "battery_gwh"])
+def test_more_of_a_free_resource_lowers_co2_and_fuel(resource):
+    mix = Mix(air_heat_pump=0.5, hybrid=0.2, network=0.3, wind_twh=200, pv_twh=50)
+    years = pd.DataFrame([mix.replace(**{resource: x}).evaluate() for x in (0, 50, 200, 600)])
+    assert (np.diff(years[["co2_mt", "gas_mwh"]], axis=0) < 0).all()
+
+
+def test_the_cheapest_keeps_to_each_limit():
+    runs = pd.DataFrame({"co2_mt": [51, 50, 9, 9, 9], "wood_twh": [0, 71, 70, 0, 0]}).assign(
+        wind_twh=[0, 0, 251, 251, 0], eur=range(5)
+    )
+    case = Case(pd.Series({"eur": 1}))
+    assert case.cheapest(runs, 50) == 2
+    assert case._replace(wood_twh=0).cheapest(runs, 50) == 3
+    assert case._replace(wind_twh=250).cheapest(runs, 50) == 4
+    assert case.cheapest(runs, 8) is None
+
+
+def test_a_network_pays_for_no_boiler_that_it_lacks():
+    network = {"type": "heat_pump_network", "share": 1}
+    with_boiler, without = (
+        costs.amounts(simulate(Scenario(supply=[network | own], plants=["gas_turbine"])))
+        for own in ({}, {"boiler": None, "rod": "direct"})
+    )
+    assert without["central_boiler_kw"] == 0
+    assert without["rod_kw"] == approx(with_boiler["central_boiler_kw"])
 
 
 def test_what_is_impossible_is_named():
     for make, message in (
         (lambda: Mix(gas_boiler=0.5), "add up to 0.5"),
         (lambda: Mix(hybrid=1, collector=1), "collector: needs a water_store"),
-        (lambda: search([50], [CASES["Central"]], 5), "runs: needs at least"),
+        (lambda: search([50], CASES, 5), "runs: needs at least"),
         (lambda: costs.annual_prices({"Fuels": 1}), "Did you mean 'Fuel'"),
+        (lambda: standard_cases(interest=4), "interest"),
         (lambda: standard_cases(wood_twh=-1), "wood_twh"),
     ):
         with pytest.raises(InputError, match=message):

@@ -70,3 +70,21 @@ def test_bad_rows_are_reported_together(tmp_path):
     columns = {3: ("Type", "Count", "Heating"), 4: ("Type",), 5: ("Area", "Heating", "U wall")}
     assert places == [f"row {row}, column '{name}'" for row in columns for name in columns[row]]
     assert "Did you mean 'gas'?" in str(error.value)
+
+
+def test_the_flow_follows_the_whole_envelope():
+    def flow_c(*values):
+        parts = dict(zip(("u_wall", "u_roof", "u_floor", "u_window"), values, strict=True))
+        town = town_scenario([HOUSES.replace(**parts)], SITE, "today", grid_kg_per_kwh=0.4)
+        return town.supply[0].design_flow_c
+
+    assert (flow_c(0.3, 1.5, 1.2, 2.8), flow_c(0.35, 0.14, 0.2, 0.9)) == (65, 45)
+
+
+def test_german_types_a_groups_area_and_an_unknown_state():
+    assert HOUSES.replace(type="Einfamilienhaus, unsaniert") == HOUSES
+    assert HOUSES.replace(type="KfW 40 MFH").type == "Efficiency House 40 multi-family"
+    with pytest.raises(InputError, match="living_area_m2: is too large for one"):
+        HOUSES.replace(living_area_m2=45_000)
+    with pytest.raises(InputError, match="unknown state 'Plan'"):
+        year([HOUSES], "Plan")

@@ -1,1 +1,1 @@
-"""Single plants and components, after papers of the conference RET.Con 2019. One module each."""
+"""Single plants and components, after papers of the conference RET.Con 2019."""

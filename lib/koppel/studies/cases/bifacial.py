@@ -1,13 +1,13 @@
 """The light on both sides of one PV module that stands over a patch of bright ground."""
 
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from koppel._schema import Array, NonNegative, Number, Parameters, Positive, Share
+from koppel._schema import Array, NonNegative, Number, Parameters, Positive, Share, field_error
 from koppel.data.weather import Weather
 from koppel.models.irradiance import sun_position
 
@@ -50,6 +50,14 @@ class Stand(Parameters):
     bifaciality: Share = 0.61
     sky_counted_twice: bool = True
     """As printed, the surroundings fill all of the rear's view but the patch, the sky included."""
+
+    @model_validator(mode="after")
+    def _is_resolved(self) -> Self:
+        """Wider cells would miss the module's shadow, and what lies right below it."""
+        cell_m = min(self.height_m, self.width_m, self.length_m)
+        if self.patch_m2 > (most_m2 := (_PATCH_CELLS * cell_m) ** 2):
+            raise field_error(f"can be at most {most_m2:g} for this size and height_m", "patch_m2")
+        return self
 
     @cached_property
     def _slope(self) -> Array:

@@ -13,7 +13,7 @@ from koppel.models.heat_store import LayeredStore, water_kwh
 from koppel.models.irradiance import cos_incidence, plane_of_array_parts
 from koppel.studies.cases._solar_system import Hours, SolarSystem, SolarYear, simulate
 from koppel.studies.cases.flat_plate import FlatPlate
-from koppel.studies.cases.site import by_degrees, tapped_litres, wind_speed
+from koppel.studies.cases.site import by_degrees, check_hourly, tapped_litres, wind_speed
 
 _GIVEN = read_values("cases/flat_plate")
 _SWITCH_C, _COLD_C, _TAP_C = 68.0, 10.0, 45.0
@@ -49,6 +49,7 @@ class Roof:
     """The light on a collector that faces south at 45°, scaled to `plane_kwh_per_m2` if given."""
 
     def __init__(self, weather: Weather, plane_kwh_per_m2: float | None = None) -> None:
+        check_hourly(weather)
         if plane_kwh_per_m2 is not None and not plane_kwh_per_m2 > 0:
             raise InputError(f"plane_kwh_per_m2: must lie above 0, not {plane_kwh_per_m2}")
         parts = plane_of_array_parts(weather, _GIVEN["tilt_deg"], 180, sky_model="haydavies")

@@ -9,6 +9,7 @@ from koppel.data.timeaxis import year_axis
 from koppel.data.weather import TYPICAL_YEAR, Weather
 from koppel.models.collector import Collector, curve_heat
 from koppel.models.irradiance import plane_of_array
+from koppel.studies.cases.site import check_hourly
 
 _SITE = read_values("cases/cooling")
 
@@ -63,6 +64,7 @@ def site_hours(
     """The hours that a `Plant` takes. Collectors and PV face the equator."""
     from pvlib.pvsystem import pvwatts_dc
 
+    check_hourly(weather)
     azimuth_deg = 180 if weather.latitude >= 0 else 0
     sun = plane_of_array(weather, tilt_deg, azimuth_deg, sky_model="isotropic")
     temp_air = weather.frame["temp_air"].to_numpy()

@@ -15,7 +15,14 @@ from koppel.models.heat_pump import heating_curve
 from koppel.models.irradiance import plane_of_array
 from koppel.studies.cases import _ground_loop as loop
 from koppel.studies.cases._ground_plant import Absorber, GroundPlant
-from koppel.studies.cases.site import KELVIN, STEFAN_BOLTZMANN, by_degrees, filed_column, wind_speed
+from koppel.studies.cases.site import (
+    KELVIN,
+    STEFAN_BOLTZMANN,
+    by_degrees,
+    check_hourly,
+    filed_column,
+    wind_speed,
+)
 from koppel.studies.cases.soil import soil_slice
 
 __all__ = ["GroundPlant", "GroundSite", "GroundYear", "network_flow_c"]
@@ -62,6 +69,7 @@ class GroundSite:
     """The weather's part, computed once for any number of plants."""
 
     def __init__(self, weather: Weather) -> None:
+        check_hourly(weather)
         self.weather, tilt_deg = weather, _GIVEN["absorber_tilt_deg"]
         self._temp_air = weather.frame["temp_air"].to_numpy(float, copy=True)
         self._sun = plane_of_array(weather, tilt_deg, 180, sky_model="haydavies")

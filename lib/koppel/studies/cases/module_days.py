@@ -15,7 +15,9 @@ from koppel.studies.cases.site import filed_column
 
 _Days = tuple[dict[str, pd.DataFrame], list[str]]
 _NEEDED = ("poa_global", "temp_air", "wind_speed")
-_OPTIONAL = ("wind_direction", "power_w", "temp_module")
+_KNOWN = (*_NEEDED, "wind_direction", "power_w", "temp_module")
+_LIMITS = {"poa_global": (-50, 2000), "temp_air": (-90, 60), "wind_speed": (0, 120)}
+_LIMITS |= {"temp_module": (-90, 130)}
 
 
 def summer_days(station: str, tilt_deg: float, azimuth_deg: float) -> _Days:
@@ -43,13 +45,23 @@ def summer_days(station: str, tilt_deg: float, azimuth_deg: float) -> _Days:
 def own_record(file: str | Path, timezone: str | None = None) -> _Days:
     """A file whose columns have pvlib's names and units, and notes on what was done to it."""
     reading = read(file, timezone=timezone)
-    frame, notes = reading.frame.filter([*_NEEDED, *_OPTIONAL]), list(reading.notes)
+    frame, notes = reading.frame.copy(), list(reading.notes)
+    for name in {"power", "power_w"} & set(frame):  # the reader takes "_w" for the unit
+        if (unit := reading.units[name]) != "W":
+            raise InputError(f"{reading.name}: needs one module's power in W, not {unit}")
+        frame["power_w"] = frame.pop(name)
+    notes += [f"The column {name} is not used." for name in frame if name not in _KNOWN]
+    frame = frame.filter(_KNOWN)
     for name in _NEEDED:
         if name not in frame:
             found = ", ".join(reading.frame.columns)
             raise InputError(f"{reading.name}: needs the column {name}, but has {found}")
         frame[name], count = fill_short_gaps(frame[name].rename(f"{reading.name}: {name}"), "1h")
         notes += [f"{name}: interpolated {count:,} missing values."] * bool(count)
-    if (unit := reading.units.get("power_w")) not in (None, "W"):
-        raise InputError(f"{reading.name}: power_w must be one module's power in W, not {unit}")
+    for name, (low, high) in _LIMITS.items():
+        if name in frame and (bad := (frame[name] < low) | (frame[name] > high)).any():
+            raise InputError(
+                f"{reading.name}: {name} is {frame[name][bad].iloc[0]:g} at {bad.idxmax()}, but "
+                f"must lie between {low} and {high}"
+            )
     return {"record": frame}, notes

@@ -11,7 +11,7 @@ from koppel.data.parameters import read_rows, read_values
 from koppel.data.weather import Weather
 from koppel.models.building import Zone, simulate
 from koppel.models.irradiance import plane_of_array
-from koppel.studies.cases.site import KELVIN
+from koppel.studies.cases.site import KELVIN, check_hourly
 
 __all__ = ["House", "Radiator"]
 
@@ -94,6 +94,7 @@ class House(Parameters):
 
     def space_heat_kw(self, weather: Weather) -> Array:
         """What an ideal thermostat calls for. Windows are opened above 24 °C."""
+        check_hourly(weather)
         area_m2 = _GIVEN["floor_area_m2"]
         # Coupled this tightly, the three nodes of ISO 13790 act as the paper's one.
         zone = Zone(

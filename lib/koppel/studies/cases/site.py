@@ -1,6 +1,7 @@
 """The weather and the hot-water habits that several case studies share."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,16 +13,22 @@ from koppel.data.reading import read_weather
 from koppel.data.reference_years import reference_year, reference_year_as_filed, stations
 from koppel.data.weather import Weather
 
-__all__ = ["site_weather"]
+__all__ = ["weather_of"]
 
 STEFAN_BOLTZMANN = 5.670374e-8  # W/(m² K⁴)
 KELVIN = 273.15
 _DRAW_OFFS = {7: 0.4, 12: 0.2, 19: 0.4}  # share of the day by clock hour
 
 
-def site_weather(station: str, weather_file: str | Path | None = None) -> Weather:
-    """A user's year of weather if there is a file, or else a station's reference year."""
-    return read_weather(weather_file) if weather_file else reference_year(station)
+def weather_of(station: str, weather_file: str | Path | None = None, **options: Any) -> Weather:
+    """A station's reference year, or the file if there is one. `options` are `read_weather`'s."""
+    return read_weather(weather_file, **options) if weather_file else reference_year(station)
+
+
+def check_hourly(weather: Weather) -> None:
+    """The case studies add up kW as kWh."""
+    if weather.step != pd.Timedelta(hours=1):
+        raise InputError(f"the weather of {weather.name} must be hourly; resample it")
 
 
 def wind_speed(weather: Weather) -> Array:

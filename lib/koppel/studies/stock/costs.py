@@ -50,6 +50,8 @@ def annual_prices(
             raise InputError(unknown("group of prices", group, GROUPS))
         if not -1 <= position <= 1:
             raise InputError(f"{group}: must lie between -1 and 1, not {position}")
+    if not 0 <= interest < 1:
+        raise InputError(f"interest: needs a share a year, such as 0.04, not {interest:g}")
     rates = (
         min(_GIVEN["interest_low"], interest),
         interest,
@@ -118,9 +120,14 @@ def _parts(system: HeatingSystem, sizes: dict) -> dict[str, float]:
         parts["rod_kw"] = peak_kw
     if system.chp:
         power_per_heat = system.chp.electric_efficiency / system.chp.thermal_efficiency
-        parts["engine_kw"] = sizes["chp_kw"] * power_per_heat
+        kind = system.chp.type or "own"
+        item = "engine_kw" if "engine" in kind else f"{kind}_chp_kw"
+        parts[item] = sizes["chp_kw"] * power_per_heat
     if system.network:
-        central = {"central_boiler_kw": peak_kw, "central_heat_pump_kw": sizes["heat_pump_kw"]}
+        central = {
+            "central_boiler_kw": peak_kw * bool(system.boiler),
+            "central_heat_pump_kw": sizes["heat_pump_kw"],
+        }
         return parts | central | {"network_m2": sizes["living_area_m2"]}
     if system.boiler:
         parts[_BOILERS.get(system.boiler.fuel, f"{system.boiler.fuel}_boiler_kw")] = peak_kw

@@ -1,6 +1,6 @@
 """A search for the cheapest mixes that meet limits on CO2, under several sets of prices."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from koppel.studies.stock import costs
 from koppel.studies.stock.feed_in import FeedIn
 from koppel.studies.stock.mix import SYSTEMS, Mix
 
-__all__ = ["search", "standard_cases"]
+__all__ = ["Case", "search", "standard_cases"]
 
 _GIVEN = read_values("stock/pathways")
 _SHARE_STEP = 0.05
@@ -23,7 +23,7 @@ _GRID = {
     "heat_recovery": (0.1, 1),
     "water_store": (0.5, 6),
     "collector": (0.25, 1),
-    "wind_twh": (5, 600),
+    "wind_twh": (5, 900),
     "pv_twh": (5, 300),
     "battery_gwh": (10, 600),
     "combined_cycle_gw": (1, 30),
@@ -83,7 +83,7 @@ def standard_cases(
 
 def search(
     limits_mt: Sequence[float],
-    cases: Sequence[Case],
+    cases: Mapping[str, Case],
     count: int,
     *,
     feed_in: FeedIn | None = None,
@@ -93,11 +93,12 @@ def search(
 
     The first fifth are drawn at random. Each later one is the most promising for one limit and one
     case, by a smooth fit through the runs so far. The fit only proposes: every figure returned is
-    simulated.
+    simulated. `attrs["largest"]` says how far each choice could go.
     """
     if count < _LEAST_RUNS:
         raise InputError(f"runs: needs at least {_LEAST_RUNS}, not {count}")
-    rng, columns = np.random.default_rng(seed), ["co2_mt", "wood_twh", *cases[0].prices.index]
+    rng, priced = np.random.default_rng(seed), list(cases.values())
+    columns = ["co2_mt", "wood_twh", *priced[0].prices.index]
     points, rows, figures = list[np.ndarray](), list[dict[str, float]](), list[list[float]]()
     drawn = max(count // 5, _LEAST_RUNS - _REFIT_EVERY)
     while len(rows) < count:
@@ -106,7 +107,7 @@ def search(
         else:
             if turn % _REFIT_EVERY == 0:
                 guess = _fit(np.array(points), np.array(figures))
-            merit = _turn(turn, limits_mt, cases, rng)
+            merit = _turn(turn, limits_mt, priced, rng)
             start = points[np.argmin(merit(np.array(points), np.array(figures)))]
             candidates = _improved(start, merit, guess, rng)
         tried = {point.tobytes() for point in points}
@@ -115,7 +116,9 @@ def search(
         mix = Mix(**dict(zip(_NAMES, (points[-1] * _STEPS).round(9).tolist(), strict=True)))
         rows.append(dict(mix) | mix.evaluate(feed_in))
         figures.append([rows[-1][name] for name in columns])
-    return pd.DataFrame(rows)
+    runs = pd.DataFrame(rows)
+    runs.attrs["largest"] = {name: most for name, (_, most) in _GRID.items()}
+    return runs
 
 
 _Merit = Callable[[np.ndarray, Array], Array]
@@ -124,15 +127,19 @@ _Merit = Callable[[np.ndarray, Array], Array]
 def _turn(
     turn: int, limits_mt: Sequence[float], cases: Sequence[Case], rng: np.random.Generator
 ) -> _Merit:
-    """Of six visits to a limit, two serve the other cases and one the first case's optimum.
+    """Of seven visits to a limit, two serve all cases in turn and one the first case's optimum.
 
+    One serves those with less wood or wind, whose best mixes lie far from all others.
     One fills the front between the limits. Two favour more or less of one choice, to learn how
     different a mix can be at nearly the same cost.
     """
     visit, limit = divmod(turn, len(limits_mt))
-    (round_, kind), limit_mt, tilt = divmod(visit, 6), limits_mt[limit], np.zeros(len(_MOST))
+    (round_, kind), limit_mt, tilt = divmod(visit, 7), limits_mt[limit], np.zeros(len(_MOST))
     if kind < 2:
         return _merit(cases[(2 * round_ + kind + 1) % len(cases)], limit_mt, tilt, rng)
+    scarce = [case for case in cases if case[1:] != cases[0][1:]]
+    if kind == 6 and scarce:
+        return _merit(scarce[round_ % len(scarce)], limit_mt, tilt, rng)
     if kind < 4:
         choice, side = divmod(2 * round_ + kind, 2)
         choice = (choice + 5 * limit) % len(_MOST)
@@ -187,8 +194,8 @@ def _improved(
 
 
 def _random_points(rng: np.random.Generator, count: int) -> np.ndarray:
-    # The powers favour small stores and plants, without leaving out large ones.
-    others = _MOST[:_FIRST_SHARE] * rng.random((count, _FIRST_SHARE)) ** [1, 2, 2, 3, 1, 2, 3, 1, 2]
+    # The powers favour little wind, small stores and plants, without leaving out the rest.
+    others = _MOST[:_FIRST_SHARE] * rng.random((count, _FIRST_SHARE)) ** [1, 2, 2, 3, 2, 2, 3, 1, 2]
     weights = rng.dirichlet([0.3, 0.8, 0.5, 0.4, 0.2, 0.4], count)
     shares = rng.multinomial(round(1 / _SHARE_STEP), weights)
     excess = np.maximum(shares[:, -1] - _MOST[-1], 0)

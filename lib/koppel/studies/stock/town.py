@@ -19,7 +19,7 @@ from koppel.studies.stock.buildings import Building, standard_type
 from koppel.studies.stock.sites import Site
 from koppel.studies.stock.supply import HeatingSystem
 
-__all__ = ["EXAMPLE", "read_town", "town_scenario"]
+__all__ = ["EXAMPLE", "Block", "read_town", "town_scenario"]
 
 EXAMPLE = RAW / "stock" / "examples" / "town.csv"
 """An invented town."""
@@ -40,6 +40,8 @@ _COLUMNS = {
 }
 _STANDARDS = ("refurbished", "EnEV 2009", "Efficiency House 40")
 _LARGEST_HOUSE_M2, _MOST_GROUPS, _DRAWS = 250, 1000, 150
+_NO_HOUSE_M2 = 1000
+_INSULATED_W_PER_M2K = 0.5  # between the refurbished types and the partly refurbished
 _UValue = Annotated[Positive, Field(le=6)] | None
 
 
@@ -73,7 +75,7 @@ class Block(Row):
     @classmethod
     def _is_type(cls, given: str | None) -> str | None:
         try:
-            return given and standard_type(given).name
+            return given and standard_type(_type_words().get(_fold(given), given)).name
         except InputError as error:
             raise ValueError(
                 str(error).removeprefix("type: ").partition(" Valid:")[0] + " See docs/pathways.md"
@@ -93,7 +95,8 @@ class Block(Row):
     @classmethod
     def _is_standard(cls, given: str | None) -> str | None:
         names: dict[str, str | None] = {_fold(name): name for name in _STANDARDS}
-        names |= dict.fromkeys(("yes", "ja", "x", "true"), _STANDARDS[0])
+        names |= dict.fromkeys(("yes", "ja", "x", "true", "saniert"), _STANDARDS[0])
+        names |= dict.fromkeys(("kfw40", "eh40", "effizienzhaus40"), _STANDARDS[2])
         names |= dict.fromkeys(("no", "nein", "false", ""))
         if _fold(given or "") not in names:
             raise ValueError(unknown("standard", given, _STANDARDS))
@@ -105,6 +108,8 @@ class Block(Row):
             missing := [p for p in _PARTS if getattr(self, f"u_{p}") is None]
         ):
             raise field_error(f"is empty, so U-values are needed for {', '.join(missing)}", "type")
+        if "single-family" in (self.type or "") and self.living_area_m2 > _NO_HOUSE_M2:
+            raise field_error("is too large for one single-family house", "living_area_m2")
         return self
 
     def _envelope(self, planned: bool) -> dict[str, Any]:
@@ -144,6 +149,8 @@ def town_scenario(
     Rows that differ only in name, area and count are simulated as one type. Each type is drawn
     with several sets of occupants, the same in both states, so that their peaks do not coincide.
     """
+    if state not in ("today", "plan"):
+        raise InputError(unknown("state", state, ("today", "plan")))
     groups = defaultdict[tuple, list[Block]](list)
     for block in (block for block in blocks if block.count):
         alike = block.model_dump(exclude={"name", "living_area_m2", "count"})
@@ -165,7 +172,7 @@ def town_scenario(
         )
         system = (planned and first.planned_heating) or first.heating
         buildings.append(building)
-        served[system, building.u_wall_w_per_m2k <= 0.3].append(building.name)
+        served[system, _mean_u(building) <= _INSULATED_W_PER_M2K].append(building.name)
     flows_c = read_values("stock/pathways")
     supply = [
         {"type": system, "share": 1, "buildings": names}
@@ -195,6 +202,13 @@ def town_scenario(
     return Scenario.model_validate(own | fields)
 
 
+def _mean_u(building: Building) -> float:
+    """Over the whole envelope, in W/(m² K)."""
+    areas = {p: getattr(building, f"{p}_per_living_area") for p in (*_PARTS, "top_ceiling")}
+    losses = (area * getattr(building, f"u_{part}_w_per_m2k") for part, area in areas.items())
+    return sum(losses) / sum(areas.values())
+
+
 def _fold(text: str) -> str:
     for umlaut, plain in zip("äöü", ("ae", "oe", "ue"), strict=True):
         text = text.casefold().replace(umlaut, plain)
@@ -208,3 +222,22 @@ def _systems() -> dict[str, str]:
     names |= {key: key for key in HeatingSystem.catalogue()}
     names |= {word: row["system"] for word, row in read_rows("stock/heating_names").items()}
     return {_fold(name): key for name, key in names.items()}
+
+
+@cache
+def _type_words() -> dict[str, str]:
+    """German names of the types, such as "EFH unsaniert". One without a state would be a guess."""
+    kinds = {
+        "single-family": ("EFH", "Einfamilienhaus"),
+        "multi-family": ("MFH", "Mehrfamilienhaus"),
+    }
+    states = {"unsaniert": "unrefurbished", "teilsaniert": "partly refurbished"}
+    states |= {"saniert": "refurbished", "EnEV 2009": "EnEV 2009"}
+    states |= dict.fromkeys(("KfW 40", "EH 40", "Effizienzhaus 40"), "Efficiency House 40")
+    return {
+        _fold(words): f"{state} {kind}"
+        for kind, names in kinds.items()
+        for name in names
+        for german, state in states.items()
+        for words in (name + german, german + name)
+    }
