@@ -73,6 +73,7 @@ def test_an_error_names_its_field_and_keeps_the_edit(user):
     assert (user.form.result, user.find("Efficiency, fraction").value) == (None, "<b>")
 
 
+@pytest.mark.slow
 def test_stores_are_added_moved_and_deleted_but_not_the_last(user):
     user.pick("Electric stores")
     user.click("Add", -1)
@@ -92,6 +93,7 @@ def test_stores_are_added_moved_and_deleted_but_not_the_last(user):
     assert user.form.scenario == load_scenario()
 
 
+@pytest.mark.slow
 def test_saving_asks_before_it_replaces_a_file(user, tmp_path):
     (path := tmp_path / "my-scenario.yaml").write_text("# mine")
     assert "Click again" in user.click("Save")
@@ -107,6 +109,7 @@ def test_saving_asks_before_it_replaces_a_file(user, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_every_view_can_be_made():
     drawn = {title: draw() for title, draw in views(simulate(ONE_YEAR)).items()}
     assert {"Store: Battery", "Plant: Gas plant", "Heat pump", "Table: Land, km2"} <= set(drawn)
@@ -114,6 +117,7 @@ def test_every_view_can_be_made():
         assert len(one) if title.startswith("Table") else one.to_dict(validate=False)["datasets"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["=1+1", "{=1+1}", "<img src=x onerror=alert(1)>"])
 def test_a_name_stays_text_in_workbook_csv_and_chart(name, tmp_path):
     result = simulate(ONE_YEAR.changed(electric_stores=[{"type": "battery", "name": name}]))

@@ -100,6 +100,7 @@ def test_a_mirror_is_searched_by_hash(downloads, server, tmp_path, monkeypatch):
         source_path("copy")
 
 
+@pytest.mark.slow
 def test_two_at_once_get_the_archive_from_pips_index_and_install_nothing(downloads):
     with ThreadPoolExecutor() as pool:
         contents = list(pool.map(lambda _: source_path("inner").read_bytes(), range(2)))

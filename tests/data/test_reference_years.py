@@ -31,6 +31,7 @@ def test_the_table_of_stations_matches_the_file_headers(station):
     np.testing.assert_allclose(place[["latitude", "longitude", "altitude_m"]], expected, atol=1e-3)
 
 
+@pytest.mark.slow
 @every_station
 def test_the_move_to_utc_keeps_energy_and_mean_temperature(station):
     rows, frame = reference_year_as_filed(station), reference_year(station).frame

@@ -79,6 +79,7 @@ def east_over_west(weather):
     return east / west
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("station", stations().query("altitude_m < 1000").index)
 def test_east_and_west_balance_on_clear_days_only_with_corrected_clocks(station):
     weather, rows = reference_year(station), reference_year_as_filed(station)

@@ -122,6 +122,7 @@ def test_a_place_without_a_record_takes_a_neighbour_at_its_height(station, tmp_p
         fetch_year(PLACE, 2005, tmp_path / "out")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("split", "tails"),
     [("20120630", ["hist", "akt"]), ("20111231", ["akt"]), ("20121231", ["hist"])],

@@ -3,9 +3,12 @@
 import subprocess
 import sys
 
+import pytest
+
 from koppel.pipeline.cli import main
 
 
+@pytest.mark.slow
 def test_a_working_copy_has_its_own_chapters_and_tables(tmp_path, write_chapter):
     copy = tmp_path / "copy"
     assert main(["init", str(copy)]) == 0

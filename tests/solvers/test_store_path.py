@@ -47,6 +47,7 @@ def random_costs(rng, count, ties):
     return StepCosts(-rng.uniform(0, 1, count) * widths.sum(axis=1), widths, slopes.astype(float))
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     seed=st.integers(0, 2**32),
@@ -85,6 +86,7 @@ def test_random_problems_cost_what_highs_finds(seed, count, bounds, kept, ties, 
         assert bound == pytest.approx(path.cost, rel=1e-6, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", [1.0, 0.9999])
 def test_a_year_in_which_the_store_never_touches_a_bound(kept):
     costs = random_costs(np.random.default_rng(1), 8760, ties=False)

@@ -70,6 +70,7 @@ def files(draw):
     return power * (pd.Timedelta("1h") / step if unit == "kWh" else 1), data, options
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(files())
 def test_text_comes_back(folder, file):
@@ -105,6 +106,7 @@ def test_typed_files_come_back(folder, power, kind):
     np.testing.assert_array_equal(frame["load"], power)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(files(), st.floats(0, 1), st.integers(0, 300), st.text('019.,:;-/ "\nTe', max_size=4))
 def test_damage_gives_a_reading_or_a_message(folder, file, where, length, junk):

@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 
 from koppel.data.reading import read
 from koppel.pipeline.cli import main
@@ -42,6 +43,7 @@ def test_the_csv_is_safe_and_reads_back(write, capsys):
     pd.testing.assert_series_equal(again, first, check_names=False)
 
 
+@pytest.mark.slow
 def test_a_table_needs_no_slow_import(write):
     script = (
         "import sys; from koppel.pipeline.cli import main; main(sys.argv[1:]); "

@@ -93,6 +93,7 @@ def test_a_spreadsheets_copy_gives_the_same_frame(write, lines):
     pd.testing.assert_frame_equal(copy.frame, read(write(*lines())).frame)
 
 
+@pytest.mark.slow
 def test_epw_codes_years_and_cuts(write):
     assert read(write(*epw())).frame["dni"].isna().all()
     assert read_weather(write(*epw(years=[2019]))).index[0].year == 2019
@@ -192,6 +193,7 @@ def test_dwd_hourly_rows_are_in_mez_where_the_archive_says_so(tmp_path):
     np.testing.assert_array_equal(frame["temp_air"], [1, 2, np.nan, 3])
 
 
+@pytest.mark.slow
 def test_dwd_files_are_joined_and_a_year_is_chosen(tmp_path):
     ends = pd.date_range("2019-12-01", "2022-01-05", freq="h", tz="UTC")
     true, hours = weather(ends), ends.strftime("%Y%m%d%H")

@@ -31,6 +31,7 @@ def test_annual_costs_by_hand():
     assert {name: Assumptions().annual_eur(name) for name in by_hand} == approx(by_hand, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("concept", "power_kw", "eur"), [("absorption", 2.914, 6.306), ("compression", 30.114, 3.011)]
 )
@@ -62,6 +63,7 @@ def test_every_bus_closes_and_nothing_is_bought_to_be_dumped(plant):
     assert design.sizes["tower_kw"] == approx(flows["cold_kw"].max() * (1 + 1 / cop))
 
 
+@pytest.mark.slow
 def test_solving_again_equals_solving_anew_and_never_beats_the_optimum(plant):
     best = plant.optimise()
     for fixed in ({"cold_store_kwh": 50}, {"battery_kwh": 300}, {"pv_kwp": 0}):

@@ -37,6 +37,7 @@ TURBINE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["fast", "milp", "rolling"])
 @pytest.mark.parametrize(
     ("down_h", "heat", "cost"), [(1, [20, 0, 0, 20], 1262.11), (3, [20, 10, 10, 20], 1381.05)]
@@ -98,6 +99,7 @@ def test_random_days_lie_between_the_bound_and_a_little_above_highs(hours, seed)
     assert fast.cost_eur - best.cost_eur <= allowed
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(seed=st.integers(0, 2**32))
 def test_random_weeks_pass_the_audit_and_scale(hours, seed):
@@ -149,6 +151,7 @@ def test_a_further_unit_never_raises_the_cost(hours):
     assert costs[1] < costs[0]
 
 
+@pytest.mark.slow
 def test_a_plant_too_large_for_the_fast_method_rolls(hours):
     plant = Plant(
         units=[{"type": "back_pressure", "name": f"{n}", "heat_mw": 10 + n} for n in range(7)]
@@ -157,12 +160,14 @@ def test_a_plant_too_large_for_the_fast_method_rolls(hours):
     assert dispatch(plant, hours([30, 40]), Rules()).method == "rolling"
 
 
+@pytest.mark.slow
 def test_a_time_out_is_no_solution():
     week = scenario_series("2016").iloc[4000:4048]
     with pytest.raises(SolverError, match="time limit"):
         dispatch(concept("A1"), week, scenario_rules("2016"), method="milp", time_limit_s=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["fast", "milp"])
 @pytest.mark.parametrize(
     ("heat", "plant", "message"),

@@ -30,6 +30,7 @@ def test_five_hours_by_hand():
     assert flows["power_dumped_mw"].tolist() == pytest.approx([0, 0, 0, 44.80, 0], abs=0.01)
 
 
+@pytest.mark.slow
 def test_each_store_by_hand():
     flows = least_gas(demand([600, 600], [200, 600]), heat_store_mwh=2500, gap=0).flows
     # Both hours extract 317.785 MW from 1,092.496 MW of gas. Of the 117.785 MWh to spare,
@@ -51,6 +52,7 @@ def test_what_cannot_be_met_is_reported():
     assert flows["heat_unserved_mw"].tolist() == pytest.approx([0, 1300 - 700 - 499.94], abs=0.01)
 
 
+@pytest.mark.slow
 def test_real_weeks_follow_the_rule_without_a_store_and_balance_with_one():
     weeks = demands().iloc[2000:2500]
     power, heat = weeks["power_mw"], weeks["heat_mw"] - 0.99 * weeks["surplus_mw"]

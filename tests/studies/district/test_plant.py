@@ -159,6 +159,7 @@ def test_only_seven_factors_change_what_an_hour_costs(year):
             assert outcome.npv_eur != usual.npv_eur
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", ["R2", "R3", "E2"])
 def test_value_before_the_bonus_never_rises_with_a_cost(year, factor):
     chosen = [
@@ -188,6 +189,7 @@ def test_flensburgs_files_and_the_stand_in_beside_them(mirror):
     assert np.abs(off).mean() < 0.1 * 136.23  # as docs/district.md says
 
 
+@pytest.mark.slow
 def test_own_files_replace_the_scenarios_series(tmp_path):
     index = pd.date_range(
         "2023", "2024", freq="15min", tz="Europe/Berlin", inclusive="left", name="Zeit"

@@ -93,6 +93,7 @@ def test_own_files_set_the_years_and_are_clipped(own):
     assert profiles.mean().tolist() == pytest.approx([0.2, 0.7, 0.1, 1, 1], abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -106,6 +107,7 @@ def test_own_files_that_do_not_fit_are_refused(changes, message, own):
         scenario_profiles(own.changed(**changes))
 
 
+@pytest.mark.slow
 def test_one_year_of_load_and_temperature_serves_all_years(tmp_path):
     index = pd.date_range(
         "2023", "2024", freq="h", tz="Europe/Berlin", inclusive="left", name="time"
@@ -124,6 +126,7 @@ def test_one_year_of_load_and_temperature_serves_all_years(tmp_path):
     assert profiles["lt_heat"].groupby(profiles.index.month).mean().idxmax() == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", ["season", "constant", "temperature"])
 def test_each_heat_profile_keeps_the_years_heat_at_quarter_hours(profile):
     settings = {"first_year": 2019, "last_year": 2019, "step": "15min", "correct_for_wear": True}

@@ -214,6 +214,7 @@ def test_a_buffer_must_hold_one_step(invented):
         simulate(load_scenario().changed(ht_buffer={"capacity": 38}), profiles=invented())
 
 
+@pytest.mark.slow
 def test_scenario_1_meets_the_report_on_the_scaled_series():
     result = simulate(load_scenario().scaled_to_report())
     found = result.summary()

@@ -48,6 +48,7 @@ def check_schedule(design):
         assert (flows.eval("charge_kw * discharge_kw + import_kw * export_kw") == 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["exact", "highs"])
 @pytest.mark.parametrize(
     ("profile", "weeks", "expected"),
@@ -119,6 +120,7 @@ def sized(base_mwh, saturation, machine=True, **changes):
     return size(year["load_kw"], year["pv_kw"], Assumptions(**changes))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "expected"),
     [
@@ -201,6 +203,7 @@ def test_a_battery_that_pays_for_itself_names_the_limit():
         size(*day(100, 500, 4), Assumptions(reserve_weeks=16), repeats=366)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cap_kwh", [800, 1e5])
 def test_a_capped_battery_may_earn_more_than_everything_costs(cap_kwh):
     given = Assumptions(reserve_weeks=50, max_battery_kwh=cap_kwh)

@@ -27,6 +27,7 @@ def assert_same(first, second, ignore=()):
     pd.testing.assert_frame_equal(first, second, rtol=1e-9, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [pytest.param(n, marks=pytest.mark.slow) if n in LARGE else n for n in VARIANTS]
 )
@@ -86,6 +87,7 @@ batteries = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @given(
     systems=st.lists(heating_systems(), min_size=1, max_size=4),
     banks=st.lists(batteries, max_size=2),

@@ -61,6 +61,7 @@ def mix(systems):
     return [s | {"name": f"{n}", "share": 1 / len(systems)} for n, s in enumerate(systems)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("power", POWER_SYSTEMS)
 @pytest.mark.parametrize("systems", [STANDARD, UNUSUAL], ids=["standard", "unusual"])
 def test_engine_equals_plain_python(systems, power, stretch, check_balances):
@@ -75,6 +76,7 @@ def test_engine_equals_plain_python(systems, power, stretch, check_balances):
     check_balances(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("systems", [STANDARD, UNUSUAL], ids=["standard", "unusual"])
 def test_every_flow_occurs_in_that_comparison(systems, run):
     scenarios = [Scenario(**TOWN | power, supply=mix(systems)) for power in POWER_SYSTEMS.values()]

@@ -92,6 +92,7 @@ def test_foresight_is_never_worse_than_the_rule(stretch, preheat_k, battery_gwh,
     assert _optimise(scenario, inputs, "peak").peak_plant_gw <= hourly["plants_gw"].max() + 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("resource", "amounts"),
     [("wind_twh", (50, 100, 200)), ("battery_gwh", (0, 20, 200)), ("preheat_k", (0, 1, 3))],

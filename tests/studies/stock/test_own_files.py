@@ -39,6 +39,7 @@ def test_a_reference_year_as_a_file_gives_its_stations_result():
     assert own.summary() == pytest.approx(run(POTSDAM).summary(), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_leap_year_runs_whole_with_feed_in_from_its_own_weather(tmp_path):
     result = run(weather_file(tmp_path, 2012))
     assert len(result.hourly) == 8784

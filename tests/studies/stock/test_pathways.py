@@ -89,6 +89,7 @@ def test_the_cost_of_gas_alone_recomputes_from_the_hours_and_the_price_table():
     assert CASES["Central"].cost(pd.DataFrame([mix.evaluate()]))[0] == approx(by_hand)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("resource", ["wind_twh", "pv_twh", "battery_gwh"])
 def test_more_of_a_free_resource_lowers_co2_and_fuel(resource):
     mix = Mix(air_heat_pump=0.5, hybrid=0.2, network=0.3, wind_twh=200, pv_twh=50)

@@ -119,6 +119,7 @@ def test_all_faulty_fields_are_reported_together():
         Scenario(base="WV1", seed=-1, pv_twh=True)
 
 
+@pytest.mark.slow
 def test_thirds_are_scaled_to_the_whole_area():
     thirds = [{"type": "gas_boiler", "name": name, "share": 0.333} for name in "abc"]
     systems = simulate(Scenario(**HOUSE | {"supply": thirds})).systems
@@ -156,6 +157,7 @@ def selections():
         yield {"batteries": [{"type": name, "capacity_gwh": 0.01}]}, "battery_discharge_twh"
 
 
+@pytest.mark.slow
 def test_every_catalogue_entry_can_be_selected_and_runs():
     idle = [
         f for f, flow in selections() if not simulate(Scenario(**HOUSE | f)).summary()[flow] > 0

@@ -68,6 +68,7 @@ def random_system(rng):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_curves_are_the_optimum_from_end_to_end(seed):
     rng, cases, beyond_extraction = np.random.default_rng(seed), set(), 0
@@ -122,6 +123,7 @@ def as_heating_system(units, fuel, peak_kw):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_compiled_hours_are_the_optimum(seed, by_hand, check_balances):
     rng, hours, peak = np.random.default_rng(seed), 12, 14
