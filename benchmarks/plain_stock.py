@@ -210,7 +210,7 @@ class House:
         self.air_c = float(series.temp_air[hour, self.site])
         self.brine_c = float(series.brine_c[hour])
         self.flows = flows = Counter(heat_demand=space + water)
-        may_run = chp and (self.on or self.since >= chp.min_stop_h)
+        may_run = chp and (self.on or self.since >= chp.min_stop_h - 1e-6)
 
         lacking = max(system.priority_share * store.capacity - store.content(), 0)
         if system.priority == "heat_pump":
@@ -220,7 +220,7 @@ class House:
             heat = store.charge(min(lacking, most), 90)
             self.burn(heat / chp.thermal_efficiency, heat)
 
-        if self.on and self.since < chp.min_run_h:
+        if self.on and self.since < chp.min_run_h - 1e-6:
             fuel = chp.min_load * self.chp_size - flows["chp_fuel"]
             used = min(fuel * chp.thermal_efficiency, space + water)
             heat = used if chp.power_loss else fuel * chp.thermal_efficiency

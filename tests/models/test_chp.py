@@ -37,6 +37,11 @@ def test_minimum_times(running, since_h, expected):
     assert (must_run(TURBINE, state), must_stop(TURBINE, state)) == expected
 
 
+def test_a_minimum_time_is_met_if_only_rounding_is_missing():
+    assert not must_run(TURBINE, RunState(True, 4 - 1e-15))
+    assert not must_stop(TURBINE, RunState(False, 2 - 1e-15))
+
+
 @pytest.mark.parametrize(
     ("running", "load", "expected"),
     [

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from koppel._jit import step
 from koppel._schema import Efficiency, NonNegative, Parameters, Share, field_error
 
-_NO_RUN_H = 1e-6  # shorter runs and stops are rounding noise
+_NO_RUN_H = 1e-6  # times that differ by less differ by rounding alone
 
 
 class Chp(Parameters):
@@ -59,13 +59,13 @@ def electricity(unit: Chp, fuel: float, heat: float) -> float:
 @step
 def must_run(unit: Chp, state: RunState) -> bool:
     """Whether the unit has not yet run for its minimum time."""
-    return state.running and state.since_h < unit.min_run_h
+    return state.running and state.since_h < unit.min_run_h - _NO_RUN_H
 
 
 @step
 def must_stop(unit: Chp, state: RunState) -> bool:
     """Whether the unit has not yet stood for its minimum time."""
-    return not state.running and state.since_h < unit.min_stop_h
+    return not state.running and state.since_h < unit.min_stop_h - _NO_RUN_H
 
 
 @step

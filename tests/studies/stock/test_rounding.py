@@ -1,4 +1,4 @@
-"""Rounding at an empty store must not set off priority charging in a system without priority."""
+"""Rounding must decide nothing, or results would depend on the processor."""
 
 import numpy as np
 import pytest
@@ -15,6 +15,21 @@ def test_content_is_never_negative():
 @pytest.mark.slow
 def test_a_year_in_which_a_store_is_drained_to_the_last_digit():
     assert np.isfinite(simulate(variant("WV8B").replace(seed=1)).hourly).all(axis=None)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("hours", [1, 2])
+def test_the_last_bit_of_the_demand_starts_no_engine(hours):
+    wv8 = variant("WV8")
+    *others, plain, solar = wv8.supply
+    chp = solar.chp.replace(min_run_h=hours, min_stop_h=hours)
+    scenario = wv8.replace(supply=[*others, plain, solar.replace(chp=chp)])
+    inputs = _series.hourly_inputs(scenario)
+    before = _simulation.simulate_inputs(scenario, inputs)
+    inputs.series.space_heat_kw[:] *= np.nextafter(1, 2)
+    after = _simulation.simulate_inputs(scenario, inputs)
+    assert after.systems["chp_starts"].tolist() == before.systems["chp_starts"].tolist()
+    assert (after.by_system - before.by_system).abs().max(axis=None) < 1e-9
 
 
 def test_a_numerical_fault_is_an_error_and_no_saving():
