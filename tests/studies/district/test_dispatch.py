@@ -241,3 +241,10 @@ def test_the_audit_finds_too_short_a_stop(hours):
     )
     with pytest.raises(SolverError, match="minimum times of 'Turbine' at 2016-01-01 03:00"):
         audit(slow, _fast(quick, quick.problem()))
+
+
+@pytest.mark.slow
+def test_rounding_leaves_no_trace_of_heat_that_would_count_as_running():
+    july = scenario_series("2016").loc["2016-07"]
+    factors = dispatch(concept("A1"), july, scenario_rules("2016")).load_factors()
+    assert not ((factors != 0) & (factors.abs() < 1e-12)).any(axis=None)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError, unknown
+from koppel._schema import Array
 from koppel.models.chp_field import Corners
 from koppel.solvers import _commitment as commitment
 from koppel.studies.district import _milp
@@ -17,6 +18,7 @@ from koppel.studies.district._setup import Operation, Setup
 
 _METHODS = ("fast", "milp", "rolling")
 _ROUNDING = 1e-7  # of the highest load
+_TRACE_MW = 1e-9
 
 
 def dispatch(
@@ -58,7 +60,7 @@ def dispatch(
         (quantity, unit.name): values
         for unit, on, flows in zip(plant.units, operation.on, operation.flows, strict=True)
         for quantity, values in {
-            "heat_mw": flows.heat,
+            "heat_mw": _without_traces(flows.heat),
             "power_mw": flows.power,
             "fuel_mw": flows.fuel,
             "on": on > 0,
@@ -66,10 +68,14 @@ def dispatch(
         }.items()
     }
     units = pd.DataFrame(columns, series.index).sort_index(axis=1, level=0, sort_remaining=False)
-    store = pd.DataFrame(
-        {"flow_mw": operation.store_mw, "content_mwh": operation.content_mwh}, series.index
-    )
+    flow_mw = _without_traces(operation.store_mw)
+    store = pd.DataFrame({"flow_mw": flow_mw, "content_mwh": operation.content_mwh}, series.index)
     return Schedule(plant, rules, series, units, store, method, cost_eur, bound)
+
+
+def _without_traces(heat_mw: Array) -> Array:
+    """What rounding leaves of no heat would count as an hour of heating."""
+    return np.where(np.abs(heat_mw) < _TRACE_MW, 0.0, heat_mw)
 
 
 def _fast(setup: Setup, problem: commitment.Problem) -> Operation:
