@@ -75,6 +75,16 @@ def test_solving_again_equals_solving_anew_and_never_beats_the_optimum(plant):
     assert plant.optimise().annual_cost_eur == approx(best.annual_cost_eur)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("concept", CONCEPTS)
+def test_the_solar_fraction_does_not_depend_on_the_solve_before(concept, year):
+    plant, found = Plant(concept, every_nth_day(year, 14)), []
+    for before in (0, 4000):
+        plant.optimise(cold_store_kwh=before, battery_kwh=before)
+        found.append(plant.optimise(cold_store_kwh=700, battery_kwh=800).solar_fraction)
+    assert found[0] == approx(found[1], abs=1e-7)
+
+
 def test_twice_the_load_doubles_every_size(plant):
     doubled = Plant(plant.concept, plant.hours.assign(load_kw=2 * plant.hours["load_kw"]))
     twice = {name: 2 * size for name, size in plant.optimise().sizes.items()}

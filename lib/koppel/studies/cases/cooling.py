@@ -25,6 +25,10 @@ _SIZES = {
     "compression": ("compression_kw", *_SHARED),
 }
 _SHORT_H = 2000
+# Surplus is free, so losing it in a store costs no more than dumping it, but counts as solar energy
+# used. This charge on what the stores hold and the battery takes settles the tie.
+_TIE_EUR_PER_KWH = 1e-6
+_TIE_FLOWS = ("_content_kwh", "_charge_kw")
 _COLUMNS = ("load_kw", "collector_kw_per_m2", "pv_kw_per_kwp")
 
 
@@ -104,6 +108,7 @@ class Plant:
             if not 0 <= size < np.inf:
                 raise InputError(f"{name}: must be 0 or more, not {size}")
         cost, found = self._programme.solve(fixed)
+        cost -= _TIE_EUR_PER_KWH * sum(x.sum() for n, x in found.items() if n.endswith(_TIE_FLOWS))
         sizes = {name: max(float(found[name]), 0.0) for name in names}
         flows = self._flows(found, sizes)
         used, backup = (
@@ -150,7 +155,8 @@ class Plant:
             power += cold / cop
         model.add_constraints(size["pv_kwp"] * sun_power + grid + discharge - charge >= power)
         annuities = sum(given.annual_eur(name) * variable for name, variable in size.items())
-        model.add_objective(8760 / len(time) * running + annuities)
+        held = sum(x.sum() for name, x in model.variables.items() if name.endswith(_TIE_FLOWS))
+        model.add_objective(8760 / len(time) * running + annuities + _TIE_EUR_PER_KWH * held)
         return model
 
     def _flows(self, found: dict[str, Array], sizes: dict[str, float]) -> pd.DataFrame:
