@@ -8,6 +8,7 @@ from koppel.studies.stock import _series, _simulation, simulate, variant
 
 
 def test_content_is_never_negative():
+    """Or an empty store would set off priority charging in a system without priority."""
     layers = Layers(np.nextafter(15, 0), 15, 15)
     assert content(LayeredStore(capacity_kwh=30, full_loss_kw=0.7), layers) == 0
 
