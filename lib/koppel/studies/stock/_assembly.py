@@ -29,8 +29,8 @@ def system_table(scenario: Scenario, inputs: Inputs) -> pd.DataFrame:
     peak_kw = inputs.sizing_kw
     if peak_kw is None:
         space, water = inputs.series.space_heat_kw, inputs.series.hot_water_kw
-        days = (slice(hour, hour + 24) for hour in range(0, len(space), 24))  # spares a large sum
-        peak_kw = np.max([(space[day] + water[day]).max(axis=0) for day in days], axis=0)
+        weeks = (slice(hour, hour + 168) for hour in range(0, len(space), 168))  # not one large sum
+        peak_kw = np.max([(space[week] + water[week]).max(axis=0) for week in weeks], axis=0)
     places = scenario.simulated_sites()
     sites, site_shares = np.arange(len(places)), np.array([site.share for site in places])
     designs = _designs(scenario)
@@ -72,15 +72,13 @@ def system_table(scenario: Scenario, inputs: Inputs) -> pd.DataFrame:
                     "mass_lost_per_h": mass.lost_per_h,
                 }
             )
-    table = pd.DataFrame(
-        {
-            name: np.concatenate([group[name] for group in groups])
-            if np.ndim(first)
-            else np.repeat([group[name] for group in groups], len(sites))
-            for name, first in groups[0].items()
-        }
-    )
-    return table[table["buildings"] > 0].reset_index(drop=True)
+    whole = {
+        name: np.concatenate([group[name] for group in groups])
+        if np.ndim(first)
+        else np.repeat([group[name] for group in groups], len(sites))
+        for name, first in groups[0].items()
+    }
+    return pd.DataFrame({name: values[whole["buildings"] > 0] for name, values in whole.items()})
 
 
 def assemble(scenario: Scenario, table: pd.DataFrame) -> Stock:
@@ -96,7 +94,7 @@ def assemble(scenario: Scenario, table: pd.DataFrame) -> Stock:
     states = blank_records(State, len(table))
     empty_c = LayeredStore.model_fields["empty_c"].default
     states["bottom_c"] = states["middle_c"] = states["top_c"] = empty_c
-    states["chp_since_h"] = np.inf
+    states["chp_since_h"], states["cop"] = np.inf, 1.0
 
     plants = [
         Plant(
@@ -175,6 +173,8 @@ def _design(
         heat_pump=pump,
         ground_source=bool(pump and pump.source == "ground"),
         chp=supply.chp or NO_CHP,
+        has_chp=bool(supply.chp),
+        has_choice=bool(supply.chp or (supply.boiler and (pump or supply.rod == "direct"))),
         direct_rod=supply.rod == "direct",
         any_rod=supply.rod is not None,
         store=store,

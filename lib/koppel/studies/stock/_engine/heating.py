@@ -26,26 +26,51 @@ class Unit(NamedTuple):
 
 @step
 def begin(unit: Unit, space_kw: float, water_kw: float) -> None:
-    """Take on the hour's demand, and do what happens whatever the merit order says."""
-    system, design, state = unit.system, unit.design, unit.state
-    unit.flows.heat_demand += system.buildings * (space_kw + water_kw)
-    state.heat_pump_spare_kw, state.chp_spare_kw, state.cop = 0.0, 0.0, 1.0
-    state.charge_spare_kw = design.store_kw
-    state.fixed_power_kw = 0.0
-    if system.heat_pump_kw > 0:
-        share = output_share(design.heat_pump, unit.source_c)
-        state.heat_pump_spare_kw = system.heat_pump_kw * share
-    if system.chp_kw > 0 and not chp.must_stop(design.chp, _run_state(state)):
-        state.chp_spare_kw = system.chp_kw
+    """Take on the hour's demand."""
+    state = unit.state
+    unit.flows.heat_demand += unit.system.buildings * (space_kw + water_kw)
+    state.space_kw, state.water_kw, state.fixed_power_kw = space_kw, water_kw, 0.0
+    state.charge_spare_kw = unit.design.store_kw
 
-    if system.mass_kwh > 0:
-        space_kw -= _release_from_mass(unit, space_kw)
-    if design.heat_pump_reserve_kwh + design.chp_reserve_kwh > 0:
-        _charge_with_priority(unit)
-    if chp.must_run(design.chp, _run_state(state)):
-        left = _run_regardless(unit, space_kw + water_kw)
-        space_kw, water_kw = left * space_kw, left * water_kw
-    state.space_kw, state.water_kw = space_kw, water_kw
+
+@step
+def ready_heat_pump(unit: Unit) -> None:
+    share = output_share(unit.design.heat_pump, unit.source_c)
+    unit.state.heat_pump_spare_kw = unit.system.heat_pump_kw * share
+
+
+@step
+def ready_chp(unit: Unit) -> None:
+    stands = chp.must_stop(unit.design.chp, _run_state(unit.state))
+    unit.state.chp_spare_kw = 0.0 if stands else unit.system.chp_kw
+
+
+@step
+def release_from_mass(unit: Unit) -> None:
+    """With the air back at its set point, the mass gives heat whether that is wanted or not.
+
+    With the air at the top of its band, it takes heat instead, but only in hours of heating.
+    """
+    state, exchanged = unit.state, unit.system.mass_exchanged_per_h
+    released = min(state.space_kw, exchanged * state.mass_kwh)
+    taken = exchanged * (unit.system.mass_kwh - state.mass_kwh)
+    state.mass_spare_kw = released + taken if state.space_kw > 0 else 0.0
+    state.mass_kwh -= released
+    state.space_kw -= released
+
+
+@step
+def keep_chp_running(unit: Unit) -> None:
+    """Within its minimum time, it runs at minimum load for the whole hour, whatever the demand."""
+    size_kw, state = unit.system.chp_kw, unit.state
+    if not chp.must_run(unit.design.chp, _run_state(state)):
+        return
+    demand_kw = state.space_kw + state.water_kw
+    load_kw = max(unit.design.chp.min_load * size_kw - (size_kw - state.chp_spare_kw), 0.0)
+    used_kw = min(load_kw, demand_kw)
+    state.fixed_power_kw += _run_chp(unit, load_kw, used_kw)
+    left = 1 - used_kw / demand_kw if demand_kw > 0 else 0.0
+    state.space_kw, state.water_kw = left * state.space_kw, left * state.water_kw
 
 
 @step
@@ -106,13 +131,22 @@ def rate_heat_pump(unit: Unit) -> None:
 
 
 @step
-def bid(unit: Unit, blocks: market.Blocks, count: int) -> tuple[int, float]:
+def run_alone(unit: Unit) -> float:
+    """A system without a choice needs no merit order. Returns its net electricity in all."""
+    state, units = unit.state, _generators(unit)
+    output = curve.left_end(units, state.space_kw + state.water_kw)
+    drawn_kw = _run_without_chp(unit, units, output) + output.rod
+    return unit.system.buildings * (state.fixed_power_kw - drawn_kw)
+
+
+@step
+def bid(unit: Unit, blocks: market.Blocks, count: int, ceiling: float) -> tuple[int, float]:
     """Offer the system's curve. Returns the new count, and its left end at the node in all."""
     system, state, grid_efficiency = unit.system, unit.state, unit.rules.grid_efficiency
     units = _generators(unit)
     start = curve.left_end(units, state.space_kw + state.water_kw)
     net_kw = state.fixed_power_kw + curve.net_power(units, start)
-    terms = market.Terms(system.buildings, unit.design.objective_per_fuel, grid_efficiency)
+    terms = market.Terms(system.buildings, unit.design.objective_per_fuel, grid_efficiency, ceiling)
     state.first_block = count
     state.end_block = count = market.offer_curve(blocks, count, units, start, net_kw, terms)
     return count, system.buildings * market.at_node(net_kw, grid_efficiency)
@@ -125,14 +159,7 @@ def settle(unit: Unit, blocks: market.Blocks, clearing: market.Clearing) -> None
     units = _generators(unit)
     start = curve.left_end(units, state.space_kw + state.water_kw)
     output = market.accept_curve(blocks, state.first_block, state.end_block, start, clearing)
-
-    flows.boiler_heat += buildings * output.boiler
-    flows.boiler_fuel += buildings * curve.boiler_fuel(units, output)
-    flows.rod_direct += buildings * output.rod
-    if output.heat_pump > 0:
-        state.heat_pump_spare_kw -= output.heat_pump
-        flows.heat_pump_heat += buildings * output.heat_pump
-        flows.heat_pump_direct += buildings * output.heat_pump / state.cop
+    _run_without_chp(unit, units, output)
     if unit.system.chp_kw > 0:
         net_kw = state.fixed_power_kw + curve.net_power(units, output)
         flows.grid_loss += buildings * (net_kw - market.at_node(net_kw, unit.rules.grid_efficiency))
@@ -165,8 +192,6 @@ def absorb_by_heat_pump(unit: Unit, share: float) -> None:
 @step
 def rod_appetite(unit: Unit) -> float:
     """Electricity that a rod of either kind could still turn into stored heat."""
-    if not unit.design.any_rod:
-        return 0.0
     room_kwh = heat_store.room(unit.design.store, _layers(unit.state), _ANY_TEMPERATURE_C)
     return min(room_kwh, unit.state.charge_spare_kw)
 
@@ -198,20 +223,6 @@ def lose_from_mass(unit: Unit) -> None:
 
 
 @step
-def _release_from_mass(unit: Unit, space_kw: float) -> float:
-    """With the air back at its set point, the mass gives heat whether that is wanted or not.
-
-    With the air at the top of its band, it takes heat instead, but only in hours of heating.
-    """
-    state, exchanged = unit.state, unit.system.mass_exchanged_per_h
-    released = min(space_kw, exchanged * state.mass_kwh)
-    taken = exchanged * (unit.system.mass_kwh - state.mass_kwh)
-    state.mass_spare_kw = released + taken if space_kw > 0 else 0.0
-    state.mass_kwh -= released
-    return released
-
-
-@step
 def _preheating_cop(unit: Unit) -> float:
     design, rules = unit.design, unit.rules
     flow_c = heating_curve(unit.temp_air, design.design_flow_c) + rules.preheat_approach_k
@@ -219,7 +230,7 @@ def _preheating_cop(unit: Unit) -> float:
 
 
 @step
-def _charge_with_priority(unit: Unit) -> None:
+def charge_with_priority(unit: Unit) -> None:
     """Fill the reserved part of the store, whatever the merit order would say."""
     design, state = unit.design, unit.state
     content_kwh = heat_store.content(unit.design.store, _layers(state))
@@ -234,13 +245,19 @@ def _charge_with_priority(unit: Unit) -> None:
 
 
 @step
-def _run_regardless(unit: Unit, demand_kw: float) -> float:
-    """Run the CHP unit at minimum load for the whole hour. Returns the share of demand left."""
-    size_kw, state = unit.system.chp_kw, unit.state
-    load_kw = max(unit.design.chp.min_load * size_kw - (size_kw - state.chp_spare_kw), 0.0)
-    used_kw = min(load_kw, demand_kw)
-    state.fixed_power_kw += _run_chp(unit, load_kw, used_kw)
-    return 1 - used_kw / demand_kw if demand_kw > 0 else 0.0
+def _run_without_chp(unit: Unit, units: curve.Generators, output: curve.Output) -> float:
+    """Book the boiler, the rod and the heat pump. Returns the heat pump's electricity."""
+    flows, buildings = unit.flows, unit.system.buildings
+    flows.boiler_heat += buildings * output.boiler
+    flows.boiler_fuel += buildings * curve.boiler_fuel(units, output)
+    flows.rod_direct += buildings * output.rod
+    if output.heat_pump <= 0:
+        return 0.0
+    power_kw = output.heat_pump / units.cop
+    unit.state.heat_pump_spare_kw -= output.heat_pump
+    flows.heat_pump_heat += buildings * output.heat_pump
+    flows.heat_pump_direct += buildings * power_kw
+    return power_kw
 
 
 @step

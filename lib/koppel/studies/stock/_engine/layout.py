@@ -29,6 +29,9 @@ class Design:
     heat_pump: HeatPump
     ground_source: bool
     chp: Chp
+    has_chp: bool
+    has_choice: bool
+    """Whether it may meet a demand in more than one way, and so takes part in the merit order."""
     direct_rod: bool
     any_rod: bool
     store: LayeredStore

@@ -33,6 +33,8 @@ class Terms(NamedTuple):
     buildings: float
     objective_per_fuel: float
     grid_efficiency: float
+    ceiling: float = float("inf")
+    """A curve ends where it gets steeper than this."""
 
 
 class Clearing(NamedTuple):
@@ -70,7 +72,10 @@ def offer_curve(
     chp_spare_kw = units.chp_kw - now.chp
     for _ in range(curve.MAX_BLOCKS - 1):
         segment = curve.next_segment(units, now, chp_spare_kw)
-        if segment.move == Move.NONE:
+        too_steep = terms.objective_per_fuel * segment.fuel_per_heat > (
+            terms.ceiling * (1 + 2 * _TIE) * segment.power_per_heat
+        )
+        if segment.move == Move.NONE or too_steep:
             break
         gain_kw = segment.heat_kw * segment.power_per_heat
         drawn_less = min(max(-net_kw, 0.0), gain_kw)

@@ -68,13 +68,18 @@ def _second_balance(
     stock: Stock, series: Series, blocks: market.Blocks, log: Log, hour: int, balance_kw: float
 ) -> float:
     """Heating systems and plants meet the load at the least objective. Returns the surplus."""
-    count, left_ends_kw = 0, 0.0
+    count, left_ends_kw, ceiling = 0, 0.0, _ceiling(stock)
     for number in range(len(stock.batch_edges) - 1):
         batch = _batch(stock, series, log, hour, number)
-        _prepare(batch, series, hour)
-        for index in range(len(batch.systems)):
-            count, left_end_kw = heating.bid(_unit(batch, index), blocks, count)
-            left_ends_kw += left_end_kw
+        _before_stores(batch, series, hour)
+        _from_stores(batch, series, hour)
+        if batch.design.has_choice:
+            for index in range(len(batch.systems)):
+                count, left_end_kw = heating.bid(_unit(batch, index), blocks, count, ceiling)
+                left_ends_kw += left_end_kw
+        else:
+            for index in range(len(batch.systems)):
+                left_ends_kw += heating.run_alone(_unit(batch, index))
 
     # Surplus and battery content are blocks of slope zero, so they need no sorting.
     balance_kw += left_ends_kw
@@ -82,22 +87,54 @@ def _second_balance(
     clearing = _clear_with_plants(stock, blocks, count, log, hour, load_kw)
     for number in range(len(stock.batch_edges) - 1):
         batch = _batch(stock, series, log, hour, number)
-        for index in range(len(batch.systems)):
+        for index in range(len(batch.systems) if batch.design.has_choice else 0):
             heating.settle(_unit(batch, index), blocks, clearing)
     return max(balance_kw, 0.0)
 
 
 @step
-def _prepare(batch: _Batch, series: Series, hour: int) -> None:
-    """All that comes before the merit order.
+def _ceiling(stock: Stock) -> float:
+    """The slope of the best plant without a limit. No steeper block is ever needed."""
+    slope = _UNSERVED_SLOPE
+    for index in range(len(stock.plants)):
+        plant = stock.plants[index]
+        if plant.capacity_kw == float("inf"):
+            slope = min(slope, plant.objective_per_power / stock.rules.grid_efficiency)
+    return slope
 
-    Each step has a loop of its own, which lets the CPU work on several systems at once.
-    """
+
+# Below, each step has a loop of its own, which lets the CPU work on several systems at once.
+
+
+@step
+def _before_stores(batch: _Batch, series: Series, hour: int) -> None:
+    """The hour's demand and capacities, and what runs whatever the merit order says."""
     design, systems = batch.design, batch.systems
     space_kw, water_kw = series.space_heat_kw[hour], series.hot_water_kw[hour]
     for index in range(len(systems)):
         column = systems[index].demand
         heating.begin(_unit(batch, index), space_kw[column], water_kw[column])
+    if design.heat_pump.rated_cop > 0:
+        for index in range(len(systems)):
+            heating.ready_heat_pump(_unit(batch, index))
+    if design.has_chp:
+        for index in range(len(systems)):
+            heating.ready_chp(_unit(batch, index))
+    if design.preheats:
+        for index in range(len(systems)):
+            heating.release_from_mass(_unit(batch, index))
+    if design.heat_pump_reserve_kwh + design.chp_reserve_kwh > 0:
+        for index in range(len(systems)):
+            heating.charge_with_priority(_unit(batch, index))
+    if design.has_chp and design.chp.min_run_h > 0:
+        for index in range(len(systems)):
+            heating.keep_chp_running(_unit(batch, index))
+
+
+@step
+def _from_stores(batch: _Batch, series: Series, hour: int) -> None:
+    """Sun and store meet what they can, and the heat pump is rated for the rest."""
+    design, systems = batch.design, batch.systems
     if design.collector.optical_efficiency > 0:
         irradiance = series.irradiance[hour]
         for index in range(len(systems)):
@@ -208,7 +245,7 @@ def _into_stores(
     appetite_kw = 0.0
     for number in range(len(stock.batch_edges) - 1):
         batch = _batch(stock, series, log, hour, number)
-        for index in range(len(batch.systems) if _can_store(batch) else 0):
+        for index in range(_absorbing(batch, by_heat_pump)):
             unit = _unit(batch, index)
             own_kw = (
                 heating.heat_pump_appetite(unit) if by_heat_pump else heating.rod_appetite(unit)
@@ -220,10 +257,10 @@ def _into_stores(
     share = min(surplus_kw / appetite_kw, 1.0)
     for number in range(len(stock.batch_edges) - 1):
         batch = _batch(stock, series, log, hour, number)
-        for index in range(len(batch.systems) if _can_store(batch) else 0):
+        for index in range(_absorbing(batch, by_heat_pump)):
             if by_heat_pump:
                 heating.absorb_by_heat_pump(_unit(batch, index), share)
-            elif batch.design.store_kw > 0:
+            else:
                 heating.absorb_by_rod(_unit(batch, index), share)
     return max(surplus_kw - appetite_kw, 0.0)
 
@@ -274,6 +311,15 @@ def _source_c(design: Design, temp_air: float, brine_c: float) -> float:
 @step
 def _can_store(batch: _Batch) -> bool:
     return batch.design.store_kw > 0 or batch.design.preheats
+
+
+@step
+def _absorbing(batch: _Batch, by_heat_pump: bool) -> int:
+    """How many of its systems can store surplus in this way: all or none."""
+    design = batch.design
+    by_pump = design.heat_pump.rated_cop > 0 and _can_store(batch)
+    by_rod = design.any_rod and design.store_kw > 0
+    return len(batch.systems) if (by_pump if by_heat_pump else by_rod) else 0
 
 
 @view
