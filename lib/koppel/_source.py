@@ -14,10 +14,9 @@ _IMPORT = re.compile(r"^[ \t]*(?:from ([\w.]+) )?import (\([^)]*|.*)", re.M)
 def module_digest(module: str) -> str:
     """Hash of a module's source and of all library modules that it imports, directly or not."""
     files: set[Path] = set()
-    pending = [module]
+    pending = [own] if (own := _file_of(module)) else []
     while pending:
-        file = _file_of(pending.pop())
-        if file and file not in files:
+        if (file := pending.pop()) not in files:
             files.add(file)
             pending.extend(_imports(file))
     return _digest(files)
@@ -44,7 +43,7 @@ def _file_of(module: str) -> Path | None:
 
 
 @cache
-def _imports(file: Path) -> tuple[str, ...]:
+def _imports(file: Path) -> tuple[Path, ...]:
     """By the text, as parsing would take a third of a second in every process.
 
     The library has no relative imports, and none that shares its line with another statement.
@@ -53,4 +52,4 @@ def _imports(file: Path) -> tuple[str, ...]:
     for module, imported in _IMPORT.findall(file.read_text(encoding="utf-8")):
         own = re.findall(r"[\w.]+", imported)
         names += [module, *(f"{module}.{name}" for name in own)] if module else own
-    return tuple(dict.fromkeys(names))
+    return tuple(filter(None, map(_file_of, dict.fromkeys(names))))

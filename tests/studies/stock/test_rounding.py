@@ -1,5 +1,7 @@
 """Rounding must decide nothing, or results would depend on the processor."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -19,6 +21,11 @@ def test_a_year_in_which_a_store_is_drained_to_the_last_digit():
 
 
 @pytest.mark.slow
+def with_demand_times(inputs, factor):
+    series = inputs.series._replace(space_heat_kw=inputs.series.space_heat_kw * factor)
+    return replace(inputs, series=series)
+
+
 @pytest.mark.parametrize("hours", [1, 2])
 def test_the_last_bit_of_the_demand_starts_no_engine(hours):
     wv8 = variant("WV8")
@@ -27,8 +34,7 @@ def test_the_last_bit_of_the_demand_starts_no_engine(hours):
     scenario = wv8.replace(supply=[*others, plain, solar.replace(chp=chp)])
     inputs = _series.hourly_inputs(scenario)
     before = _simulation.simulate_inputs(scenario, inputs)
-    inputs.series.space_heat_kw[:] *= np.nextafter(1, 2)
-    after = _simulation.simulate_inputs(scenario, inputs)
+    after = _simulation.simulate_inputs(scenario, with_demand_times(inputs, np.nextafter(1, 2)))
     assert after.systems["chp_starts"].tolist() == before.systems["chp_starts"].tolist()
     assert (after.by_system - before.by_system).abs().max(axis=None) < 1e-9
 
@@ -36,6 +42,13 @@ def test_the_last_bit_of_the_demand_starts_no_engine(hours):
 def test_a_numerical_fault_is_an_error_and_no_saving():
     scenario = variant("WV1")
     inputs = _series.hourly_inputs(scenario)
-    inputs.series.space_heat_kw[30, 0] = np.nan
+    factor = np.ones(inputs.series.space_heat_kw.shape)
+    factor[30, 0] = np.nan
     with pytest.raises(ArithmeticError, match="2017-01-02 06:00"):
-        _simulation.simulate_inputs(scenario, inputs)
+        _simulation.simulate_inputs(scenario, with_demand_times(inputs, factor))
+
+
+def test_no_run_can_change_the_demand_that_it_shares_with_the_next():
+    inputs = _series.hourly_inputs(variant("WV1"))
+    with pytest.raises(ValueError, match="read-only"):
+        inputs.series.space_heat_kw[0, 0] = 0

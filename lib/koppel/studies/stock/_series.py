@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from koppel.studies.stock._engine.layout import Series
 from koppel.studies.stock._scenario import Scenario
 from koppel.studies.stock._sunlight import sunlight
 from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.demand import Delivery, _by_building
+from koppel.studies.stock.demand import Delivery, _by_building, _standard_diaries
 from koppel.studies.stock.feed_in import shapes
 from koppel.studies.stock.households import Usage, household_load
 from koppel.studies.stock.sites import Site, in_reference_year, real_year_notes, site_weather
@@ -51,8 +51,7 @@ def hourly_inputs(scenario: Scenario, sites: tuple[Site, ...] = ()) -> Inputs:
     kinds = sorted(
         {s.network if scenario.ideal_thermostat else _heated(s) for s in scenario.supply}, key=str
     )
-    demands = [_demand_kw(_Case.of(scenario, sites, heated)) for heated in kinds]
-    space_kw, water_kw = (np.hstack(parts) for parts in zip(*demands, strict=True))
+    space_kw, water_kw = _side_by_side(tuple(_Case.of(scenario, sites, one) for one in kinds))
     sizing_kw = None
     if scenario.weather_year is not None:
         # Otherwise a cold year would bring its own larger heat pumps.
@@ -78,14 +77,13 @@ def hourly_inputs(scenario: Scenario, sites: tuple[Site, ...] = ()) -> Inputs:
         space_heat_kw=space_kw,
         hot_water_kw=water_kw,
         temp_air=np.column_stack([own.frame["temp_air"] for own in weather]),
-        brine_c=read_table("stock/brine")["brine_c"].loc[index.month].to_numpy(),
+        brine_c=_brine_c()[index.month - 1],
         irradiance=np.column_stack(irradiance or [np.zeros(len(index))]),
     )
     own_notes = dict.fromkeys(note for one in weather for note in one.notes)
     columns = space_kw.shape[1] // len(kinds)
     return Inputs(
-        # One memory layout for all, or numba would compile the year once more for each.
-        Series(*(np.require(array, float, ["C", "W"]) for array in series)),
+        frozen(series),
         power,
         {heated: position * columns for position, heated in enumerate(kinds)},
         {plane: position * len(weather) for position, plane in enumerate(planes)},
@@ -94,13 +92,27 @@ def hourly_inputs(scenario: Scenario, sites: tuple[Site, ...] = ()) -> Inputs:
     )
 
 
+def frozen(series: Series) -> Series:
+    """Read-only, as runs share them, and of one layout, or numba would compile again for each."""
+    views = [np.ascontiguousarray(array, float).view() for array in series]
+    for view in views:
+        view.flags.writeable = False
+    return Series(*views)
+
+
 def _heated(system: HeatingSystem) -> _Heated:
     return system.network or ("heat_pump" if system.heat_pump else False)
 
 
+@cache
+def _brine_c() -> Array:
+    return read_table("stock/brine")["brine_c"].loc[np.arange(1, 13)].to_numpy(float)
+
+
 @lru_cache(maxsize=4)
 def _households_per_twh(start: pd.Timestamp, hours: int) -> pd.Series:
-    return household_load(pd.date_range(start, periods=hours, freq="h", name="time"), 1.0)
+    index = pd.date_range(start, periods=hours, freq="h", name="time")
+    return household_load(index, 1.0, diaries=_standard_diaries())
 
 
 class _Case(NamedTuple):
@@ -131,14 +143,15 @@ class _Case(NamedTuple):
         )
 
 
+@lru_cache(maxsize=1)  # for runs that vary only the supply
+def _side_by_side(cases: tuple[_Case, ...]) -> tuple[Array, Array]:
+    space_kw, water_kw = zip(*(one for case in cases for one in _demand_kw(case)), strict=True)
+    return np.hstack(space_kw), np.hstack(water_kw)
+
+
 @lru_cache(maxsize=3)  # one for each way of heating, which a run of variants shares
-def _demand_kw(case: _Case) -> tuple[Array, Array]:
-    """The two arrays of `_each_demand_kw`, with the buildings side by side."""
-    hours = len(site_weather(case.sites[0]).index)
-    space_kw, water_kw = np.empty((2, hours, len(case.buildings), len(case.sites)))
-    for b, demand_kw in enumerate(_each_demand_kw(case)):
-        space_kw[:, b], water_kw[:, b] = demand_kw
-    return space_kw.reshape(hours, -1), water_kw.reshape(hours, -1)
+def _demand_kw(case: _Case) -> list[tuple[Array, Array]]:
+    return list(_each_demand_kw(case))
 
 
 @lru_cache(maxsize=12)

@@ -14,7 +14,7 @@ from koppel.studies.stock._engine.layout import Flows, Log, Node, Series, Stock
 from koppel.studies.stock._engine.year import run_hours
 from koppel.studies.stock._result import Result
 from koppel.studies.stock._scenario import Scenario
-from koppel.studies.stock._series import KW_PER_GW, Inputs, hourly_inputs
+from koppel.studies.stock._series import KW_PER_GW, Inputs, frozen, hourly_inputs
 from koppel.studies.stock.feed_in import FeedIn
 
 _SIZES = [
@@ -86,7 +86,7 @@ def operate(stock: Stock, series: Series, heating_systems: int) -> Log:
         np.zeros((hours, plants)),
     )
     blocks = market.empty_blocks(curve.MAX_BLOCKS * len(stock.systems) + plants + 1)
-    run_hours(stock, series, blocks, log)
+    run_hours(stock, frozen(series), blocks, log)
     return log
 
 
@@ -113,12 +113,10 @@ def _fuels(scenario: Scenario, flows: dict[str, Array], plants: pd.DataFrame) ->
 def _systems(table: pd.DataFrame, stock: Stock) -> pd.DataFrame:
     designs: Any = stock.designs
     states: Any = stock.states
-    labels = table[["heating_system", "building", "site_name"]].rename(
-        columns={"site_name": "site"}
-    )
-    return labels.join(table[_SIZES]).assign(
-        store_kwh=designs["store"]["capacity_kwh"][table["design"]], chp_starts=states["chp_starts"]
-    )
+    labels = {"heating_system": "heating_system", "building": "building", "site": "site_name"}
+    columns = {name: table[own] for name, own in labels.items()} | {n: table[n] for n in _SIZES}
+    store_kwh = designs["store"]["capacity_kwh"][table["design"]]
+    return pd.DataFrame(columns | {"store_kwh": store_kwh, "chp_starts": states["chp_starts"]})
 
 
 def _hourly(
@@ -131,7 +129,7 @@ def _hourly(
     systems: pd.DataFrame,
 ) -> pd.DataFrame:
     node: Any = log.node
-    columns: dict[str, Any] = {name: flow.sum(axis=1) for name, flow in flows.items()}
+    columns: dict[str, Any] = {name: np.einsum("hs->h", flow) for name, flow in flows.items()}
     columns["plants_gw"] = plants.sum(axis="columns")
     central_gw = inputs.power["pv_gw"] + inputs.power["wind_gw"] + columns["plants_gw"]
     columns["grid_loss_gw"] += (1 - scenario.grid_efficiency) * central_gw.to_numpy()
