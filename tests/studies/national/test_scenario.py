@@ -76,6 +76,17 @@ def test_a_saved_scenario_comes_back_whole_also_from_a_moved_folder(tmp_path):
     assert load_scenario(tmp_path / "new" / "s.yaml") == with_file("new")
 
 
+def test_a_file_on_another_drive_is_saved_with_its_whole_path(tmp_path, monkeypatch):
+    def as_under_windows(path, start):
+        raise ValueError("path is on mount 'D:', start on mount 'C:'")
+
+    scenario = load_scenario().changed(electricity={"load_file": {"path": tmp_path / "load.csv"}})
+    with monkeypatch.context() as patch:
+        patch.setattr("os.path.relpath", as_under_windows)
+        scenario.save(tmp_path / "other" / "s.yaml")
+    assert load_scenario(tmp_path / "other" / "s.yaml") == scenario
+
+
 @pytest.fixture
 def own(tmp_path):
     """Two years of each source as a file in MW, cut in UTC, with 10 GW behind it."""

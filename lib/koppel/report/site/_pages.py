@@ -3,12 +3,12 @@
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
+from koppel._scratch import scratch_folder
 from koppel.report import _blocks, _markup
 from koppel.report import _standing as standing
 from koppel.report._drawing import vega_script
@@ -60,7 +60,7 @@ def write_site(entries: Sequence[Entry], folder: Path, data: str = "standard") -
     """
     reports = folder.parent if data == "standard" else folder.parent.parent
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=folder.parent, prefix=".site-") as scratch:
+    with scratch_folder(folder.parent, ".site-") as scratch:
         draft = Path(scratch, "site")
         shutil.copytree(_HERE / "static", draft / "static")
         for name, text in _files(entries, data, reports).items():

@@ -179,4 +179,9 @@ def _plain(value: Any, folder: Path) -> Any:
         return {key: _plain(item, folder) for key, item in value.items()}
     if isinstance(value, tuple):
         return [_plain(item, folder) for item in value]
-    return os.path.relpath(value.resolve(), folder.resolve()) if isinstance(value, Path) else value
+    if not isinstance(value, Path):
+        return value
+    try:
+        return os.path.relpath(value.resolve(), folder.resolve())
+    except ValueError:  # on another drive, under Windows
+        return str(value.resolve())
