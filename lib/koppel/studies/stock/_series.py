@@ -106,7 +106,7 @@ def _heated(system: HeatingSystem) -> _Heated:
 
 @cache
 def _brine_c() -> Array:
-    return read_table("stock/brine")["brine_c"].loc[np.arange(1, 13)].to_numpy(float)
+    return read_table("stock/brine").loc[list(range(1, 13)), "brine_c"].to_numpy(float)
 
 
 @lru_cache(maxsize=4)
