@@ -29,10 +29,22 @@ def test_the_payments_are_worth_what_the_purchases_are(interest, decline, life, 
     assert paid == pytest.approx(bought)
 
 
+@given(life=st.floats(0.5, 80), horizon=st.floats(1, 60), interest=st.sampled_from([0, 0.05]))
+def test_at_steady_prices_the_horizon_does_not_matter(life, horizon, interest):
+    cost = annual_cost(7, interest=interest, life_a=life, horizon_a=horizon)
+    assert cost == pytest.approx(7 * annuity_factor(interest, life))
+
+
+def test_a_purchase_that_outlasts_the_horizon_counts_in_part():
+    # 100 now and 25 after two years. Prices halve yearly, so a life's first year bears two thirds.
+    cost = annual_cost(100, interest=0, life_a=2, horizon_a=3, price_decline=0.5)
+    assert cost == pytest.approx((100 + 25 * 2 / 3) / 3)
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"horizon_a": 12}, "no multiple"),
+        ({"horizon_a": 0}, "years"),
         ({"life_a": 0}, "life_a"),
         ({"interest": -1}, "interest"),
         ({"price_decline": 1}, "price_decline"),

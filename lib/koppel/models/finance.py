@@ -25,10 +25,13 @@ def annual_cost(
 ) -> float:
     """Equal yearly cost of an asset that is bought again at the end of each life.
 
-    k = I·a·Σ q^(j·u) + b over the purchases j = 0 … n/u − 1, with q = (1 − d) / (1 + z): I is the
-    first `investment`, a the annuity factor over the horizon n, u the life, d the yearly
-    `price_decline` and b the `fixed` yearly cost. The horizon, by default one life, must hold a
-    whole number of lives, because there is no salvage value.
+    k = I·a·(1 − q^n) / (1 − q^u) + b, with q = (1 − d) / (1 + z): I is the first `investment`, a
+    the annuity factor over the horizon n (by default one life), u the life, d the yearly
+    `price_decline` and b the `fixed` yearly cost.
+
+    For a whole number of lives, the fraction is the sum of the discounted purchases. A purchase
+    that outlasts the horizon counts only for its years within it, each at that year's price. So
+    without a decline, k is the annuity over one life, whatever the horizon.
     """
     horizon_a = life_a if horizon_a is None else horizon_a
     if not life_a > 0:
@@ -36,8 +39,6 @@ def annual_cost(
     if not price_decline < 1:
         raise InputError(f"price_decline: must lie below 1, not {price_decline}")
     factor, purchases = annuity_factor(interest, horizon_a), horizon_a / life_a
-    if not math.isclose(purchases, round(purchases)):
-        raise InputError(f"a horizon of {horizon_a:g} years is no multiple of a life of {life_a:g}")
     log_ratio = life_a * (math.log1p(-price_decline) - math.log1p(interest))
     repeats = math.expm1(purchases * log_ratio) / math.expm1(log_ratio) if log_ratio else purchases
     return investment * factor * repeats + fixed

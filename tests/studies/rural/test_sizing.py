@@ -246,7 +246,7 @@ def test_bad_series(load, pv, message):
 @pytest.mark.parametrize(
     "field",
     [
-        {"battery_life_a": 7},
+        {"battery_life_a": 0},
         {"charge_efficiency": 0},
         {"discharge_efficiency": 1.1},
         {"max_state_of_charge": 0.05},

@@ -4,7 +4,6 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from koppel._errors import InputError
 from koppel._schema import Efficiency, NonNegative, Number, Parameters, Positive, Share, field_error
 from koppel.data.parameters import read_values
 from koppel.models.finance import annual_cost
@@ -27,7 +26,7 @@ class Assumptions(Parameters):
     """All inputs of a sizing but the series. The defaults are those of the GridCON report."""
 
     horizon_a: Positive = _DEFAULT["horizon_a"]
-    """Years over which investments are spread; a multiple of both lives."""
+    """Years over which investments are spread. What outlasts them counts only in part."""
     interest: _Rate = _DEFAULT["interest"]
     """Per year, as a fraction."""
     grid_eur_per_kw: Positive = _DEFAULT["grid_eur_per_kw"]
@@ -74,11 +73,6 @@ class Assumptions(Parameters):
     def _fits_together(self) -> Self:
         if self.max_state_of_charge <= self.min_state_of_charge:
             raise field_error("must lie above min_state_of_charge", "max_state_of_charge")
-        for asset, price in (("grid", self.grid_eur_per_kw), ("battery", self.battery_eur_per_kwh)):
-            try:
-                self._annual(asset, price)
-            except InputError as error:
-                raise field_error(str(error), f"{asset}_life_a") from None
         return self
 
     @property
