@@ -57,7 +57,18 @@ class Optimum(NamedTuple):
 def checked_problem(
     load_kw: pd.Series, pv_kw: pd.Series, assumptions: Assumptions, repeats: float | None
 ) -> Problem:
-    """Refuse series that differ in time, have gaps or negative values, or are no whole years."""
+    step_h, repeats = checked_span(load_kw, pv_kw, repeats)
+    load, pv = (np.array(series, float) for series in (load_kw, pv_kw))
+    return Problem(pd.DatetimeIndex(load_kw.index), load, pv, step_h, repeats, assumptions)
+
+
+def checked_span(
+    load_kw: pd.Series, pv_kw: pd.Series, repeats: float | None
+) -> tuple[float, float]:
+    """The step in hours, and how often the series occur in a year.
+
+    Refuses series that differ in time, have gaps or negative values, or are no whole years.
+    """
     named = {
         f"{role} ({series.name})" if series.name not in (None, role) else role: series
         for role, series in (("load_kw", load_kw), ("pv_kw", pv_kw))
@@ -88,8 +99,7 @@ def checked_problem(
         repeats = 1 / years
     elif not 0 < repeats < np.inf:
         raise InputError(f"repeats: must lie above 0, not {repeats}")
-    load, pv = (np.array(series, float) for series in named.values())
-    return Problem(pd.DatetimeIndex(load_kw.index), load, pv, step_h, repeats, assumptions)
+    return step_h, repeats
 
 
 def check_bounded(assumptions: Assumptions) -> None:

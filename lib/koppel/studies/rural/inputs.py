@@ -1,65 +1,38 @@
 """Load and PV from a planner's own files, or from the report's village where there are none."""
 
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Self
 
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from koppel._schema import Count, NonNegative, Number, Parameters, field_error
+from koppel._schema import NonNegative, Number, field_error
 from koppel.data._generation import without_standby
 from koppel.data.fitting import fit_series, whole_years
-from koppel.data.reading import data_file, read_series, read_weather
+from koppel.data.reading import data_file, read_series
 from koppel.data.timeaxis import step_of
 from koppel.studies.rural import profiles
+from koppel.studies.rural._files import Files
 
 
-class Inputs(Parameters):
+class Inputs(Files):
     """Where the two series come from. The options are those of `koppel.data.reading.DataFile`."""
 
-    load_file: Path | None = None
-    """All load, in kW unless the file or `unit` says otherwise."""
-    pv_file: Path | None = None
-    """All PV before curtailment, likewise."""
-    weather_file: Path | None = None
-    pv_kwp: NonNegative | None = None
-    """The rating for PV from weather, or else from the smooth profile."""
-    pv_tilt_deg: Annotated[Number, Field(ge=0, le=90)] = 30.0
-    pv_azimuth_deg: Annotated[Number, Field(ge=0, le=360)] = 180.0
-    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    """For a `weather_file` that names no place."""
-    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
-    timezone: str | None = None
     unit: str | None = None
     stamps: str | None = None
     date_order: str | None = None
     decimal: str | None = None
-    load_options: str | dict[str, Any] | None = None
-    """For `load_file` alone, as in "unit=kWh, stamps=end"."""
-    pv_options: str | dict[str, Any] | None = None
-    weather_options: str | dict[str, Any] | None = None
     load_column: str | None = None
     pv_column: str | None = None
-    year: Count | None = None
-    """The calendar year to take from a longer `load_file`, and that of files without dates."""
-    other_year: bool = False
-    """Whether a `pv_file` of another year may be laid on the load's year."""
     base_mwh: NonNegative = 1000.0
     machine: bool = True
     saturation: Number = 7.0
     """These three describe the report's village."""
 
     @model_validator(mode="after")
-    def _has_one_pv(self) -> Self:
-        if self.pv_file and (self.weather_file or self.pv_kwp is not None):
-            raise field_error("cannot be combined with weather_file or pv_kwp", "pv_file")
-        if self.weather_file and self.pv_kwp is None:
-            raise field_error("is needed with a weather_file", "pv_kwp")
+    def _says_what_pv(self) -> Self:
         if self.load_file and not self.pv_file and self.pv_kwp is None:
             raise field_error("give a pv_file or pv_kwp with it; pv_kwp=0 is no PV", "load_file")
-        for role in ("load", "pv", "weather"):
-            if getattr(self, f"{role}_options") and not getattr(self, f"{role}_file"):
-                raise field_error("has no file to apply to", f"{role}_options")
         return self
 
     def series(self) -> tuple[pd.Series, pd.Series, list[str]]:
@@ -83,15 +56,7 @@ class Inputs(Parameters):
             return standard_kw
         if self.weather_file is None:
             return (self.pv_kwp * profiles.pv_stand_in()).rename("The smooth PV profile")
-        file = data_file(
-            self.weather_file, self.weather_options, "weather_options", timezone=self.timezone
-        )
-        weather = read_weather(file, latitude=self.latitude, longitude=self.longitude)
-        pv_kw = self.pv_kwp * profiles.pv_from_weather(
-            weather, self.pv_tilt_deg, self.pv_azimuth_deg
-        )
-        pv_kw.attrs["notes"] = list(weather.notes)
-        return pv_kw
+        return self._pv_under(self._weather(self.weather_file), self.pv_kwp)
 
     def _read(self, path: Path, role: str) -> pd.Series:
         shared = self.model_dump(
