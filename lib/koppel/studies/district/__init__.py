@@ -5,6 +5,7 @@ from koppel.studies.district._economics import Outcome, evaluate
 from koppel.studies.district._plant import CONCEPTS, Plant, concept
 from koppel.studies.district._rules import SCENARIOS, Rules, scenario_rules
 from koppel.studies.district._schedule import Schedule
+from koppel.studies.district._weather import with_weather
 from koppel.studies.district.series import scenario_series
 
 __all__ = [
@@ -19,4 +20,5 @@ __all__ = [
     "evaluate",
     "scenario_rules",
     "scenario_series",
+    "with_weather",
 ]

@@ -8,7 +8,7 @@ from koppel._schema import Array
 from koppel.models.chp_field import Corners
 from koppel.solvers import SolverError
 from koppel.studies.district._setup import Operation, Setup
-from koppel.studies.district.units import AnyUnit, ChpUnit, HeatPumpUnit
+from koppel.studies.district.units import AnyUnit, BoilerUnit, ChpUnit, HeatPumpUnit
 
 _TOLERANCE = 1e-6  # of the plant's size; HiGHS is no more exact
 _Breaches = Iterator[tuple[str, Array]]  # each rule, and by how much each hour breaks it
@@ -79,16 +79,19 @@ def _of_field(setup: Setup, unit: AnyUnit, on: Array, flows: Corners) -> _Breach
         if field.most_flue_loss is not None:
             yield "the least heat", flue - field.most_flue_loss * fuel
         return
-    yield "the load range", np.maximum(unit.min_load * size_mw * on - heat, heat - size_mw)
+    most_mw = size_mw * unit.available(setup["supply_c"], setup.hourly)
+    yield "the load range", np.maximum(unit.min_load * most_mw * on - heat, heat - most_mw)
     if isinstance(unit, HeatPumpUnit):
         least = unit.min_load / unit.min_load_cop_share
-        load = least * on + (1 - least) * (heat / size_mw - unit.min_load * on) / (
-            1 - unit.min_load
-        )
-        yield "the COP", np.abs(power + load * size_mw / unit.cop(setup["supply_c"])) + np.abs(fuel)
-    else:
-        taken, other = (fuel, power) if unit.kind == "gas_boiler" else (-power, fuel)
+        above_least = (heat - unit.min_load * most_mw * on) / (1 - unit.min_load)
+        load_mw = least * most_mw * on + (1 - least) * above_least
+        cop = unit.cop(setup["supply_c"], setup.hourly)
+        yield "the COP", np.abs(power + load_mw / cop) + np.abs(fuel)
+    elif isinstance(unit, BoilerUnit):
+        taken, other = (fuel, power) if unit.carrier else (-power, fuel)
         yield "the efficiency", np.abs(unit.efficiency * taken - heat) + np.abs(other)
+    else:
+        yield "the sun's balance", np.abs(fuel) + np.abs(power)
 
 
 def _of_times(unit: AnyUnit, on: Array) -> _Breaches:

@@ -15,9 +15,9 @@ from koppel.studies.district._plant import Plant
 from koppel.studies.district._rules import Rules
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Operation, Setup
+from koppel.studies.district._shortfall import check_met, check_reach
 
 _METHODS = ("fast", "milp", "rolling")
-_ROUNDING = 1e-7  # of the highest load
 _TRACE_MW = 1e-9
 
 
@@ -43,7 +43,7 @@ def dispatch(
         raise InputError("method: " + unknown("method", method, _METHODS))
     setup = Setup(plant, rules, series)
     problem, bound = setup.problem(), None
-    _check_reach(setup, problem)
+    check_reach(setup, problem)
     method = method or ("fast" if commitment.fits(problem) else "rolling")
     if method == "fast":
         operation = _fast(setup, problem)
@@ -51,7 +51,7 @@ def dispatch(
         operation, bound = _milp.in_one_piece(setup, gap, time_limit_s)
     else:
         operation = _milp.rolling(setup, gap, time_limit_s)
-    _check_met(setup, operation.missing_mw)
+    check_met(setup, operation.missing_mw)
     cost_eur = audit(setup, operation)
     if prove and bound is None:
         bound = commitment.lower_bound(problem, cost_eur)
@@ -86,31 +86,4 @@ def _fast(setup: Setup, problem: commitment.Problem) -> Operation:
     ]
     return Operation(
         list(found.on.T * 1.0), flows, found.flow, found.content, found.missing, found.cost
-    )
-
-
-def _check_reach(setup: Setup, problem: commitment.Problem) -> None:
-    """What no schedule can meet is refused at once, before any solver runs."""
-    most = np.sum([unit.output.max(axis=1) for unit in problem.units], axis=0)
-    _check_met(setup, np.maximum(problem.demand - most - problem.store.max_flow, 0))
-    if not problem.store.capacity:
-        least = np.min([unit.output.min(axis=1) for unit in problem.units], axis=0)
-        _check_met(setup, np.minimum(problem.demand - least, 0) * (problem.demand > 0))
-
-
-def _check_met(setup: Setup, missing_mw: np.ndarray) -> None:
-    load_mw = setup["heat_mw"]
-    if not (wrong := np.abs(missing_mw) > _ROUNDING * max(load_mw.max(), 1)).any():
-        return
-    first = int(wrong.argmax())
-    if missing_mw[first] > 0:
-        what = f"{missing_mw[first]:.4g} MW are missing. Add or enlarge a unit, or the store"
-    else:
-        what = (
-            f"it is {-missing_mw[first]:.4g} MW below what the units can give, with their minimum "
-            "loads and times. Add a store or a smaller unit"
-        )
-    raise InputError(
-        f"the plant cannot meet the load of {load_mw[first]:.4g} MW at {setup.series.index[first]} "
-        f"(the first of {wrong.sum():,} such hours): {what}"
     )

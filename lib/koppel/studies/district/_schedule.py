@@ -5,14 +5,20 @@ from dataclasses import dataclass
 import pandas as pd
 
 from koppel.studies.district._plant import STORE_NAME, Plant
+from koppel.studies.district._renewable import GRID_SHARE, TARGETS, counted_share
 from koppel.studies.district._rules import Rules
+from koppel.studies.district.units import BoilerUnit
 
 _GROUPS = {
     "chp": "CHP",
     "heat_pump": "Power-to-heat",
     "electrode_boiler": "Power-to-heat",
     "gas_boiler": "Boiler",
+    "wood_boiler": "Wood",
+    "waste_heat": "Waste heat",
+    "solar": "Solar",
 }
+_ALWAYS = ("CHP", "Power-to-heat", "Boiler")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,21 +60,51 @@ class Schedule:
         return self.of("heat_mw").assign(**store)
 
     def heat_by_group(self) -> pd.DataFrame:
-        """Hourly heat of "CHP", "Power-to-heat" and "Boiler", MW."""
+        """Hourly heat of "CHP", "Power-to-heat" and "Boiler", MW; and of "Wood", "Waste heat"
+        and "Solar" if the plant has such units."""
         heat, groups = self.of("heat_mw"), {u.name: _GROUPS[u.kind] for u in self.plant.units}
-        return (
-            heat.T.groupby(groups.get)
-            .sum()
-            .T.reindex(columns=[*dict.fromkeys(_GROUPS.values())], fill_value=0.0)
-        )
+        columns = [*dict.fromkeys([*_ALWAYS, *groups.values()])]
+        return heat.T.groupby(groups.get).sum().T.reindex(columns=columns, fill_value=0.0)
+
+    def fuel_co2_t(self, gas_t_per_mwh: float) -> float:
+        """What all fuels emit: gas at this factor, wood and waste heat at their units' own."""
+        fuel_mwh, emitted_t = self.of("fuel_mw").sum(), 0.0
+        for unit in self.plant.units:
+            own = unit.fuel_t_per_mwh if isinstance(unit, BoilerUnit) else 0.0
+            emitted_t += fuel_mwh[unit.name] * (gas_t_per_mwh if unit.carrier == "gas" else own)
+        return float(emitted_t)
+
+    def renewable_heat_mwh(self, grid_share: float = GRID_SHARE) -> pd.Series:
+        """Each unit's heat that counts as renewable or waste heat under WPG § 3.
+
+        Sun, wood and waste heat count in full, and so does a heat pump whose seasonal performance
+        reaches 2.5. Other electricity counts with `grid_share`, by default the law's for 2030.
+        """
+        heat, power = self.of("heat_mw").sum(), self.of("power_mw").sum()
+        return heat * [
+            counted_share(u, heat[u.name], -power[u.name], grid_share) for u in self.plant.units
+        ]
+
+    def renewable_share(self, grid_share: float = GRID_SHARE) -> float:
+        """That heat over all generated heat: what WPG § 29 sets its targets for."""
+        made_mwh = self.of("heat_mw").sum().sum()
+        return float(self.renewable_heat_mwh(grid_share).sum() / (made_mwh or 1.0))
+
+    def renewable_targets(self, grid_share: float = GRID_SHARE) -> pd.DataFrame:
+        """By the year from which it holds: the `required_share`, and the heat that is missing."""
+        required, made_mwh = pd.Series(TARGETS).rename_axis("year"), self.of("heat_mw").sum().sum()
+        missing = (required - self.renewable_share(grid_share)).clip(lower=0) * made_mwh
+        return pd.DataFrame({"required_share": required, "missing_mwh": missing})
 
     def load_factors(self) -> pd.DataFrame:
         """Each unit's heat over the most that it can give in that hour; the store's flows alike."""
         supply_c, sizes = self.series["supply_c"].to_numpy(float), self.plant.heat_mw()
+        hourly = {str(name): v.to_numpy() for name, v in self.series.items()}
         most = {
-            u.name: u.corners(sizes[u.name], supply_c).heat.max(axis=1) for u in self.plant.units
+            u.name: u.corners(sizes[u.name], supply_c, hourly).heat.max(axis=1)
+            for u in self.plant.units
         }
-        factors = self.of("heat_mw") / pd.DataFrame(most, self.series.index)
+        factors = (self.of("heat_mw") / pd.DataFrame(most, self.series.index)).fillna(0.0)
         if self.plant.store:
             flow = self.store["flow_mw"] / self.plant.store_limits().max_flow
             factors[f"{STORE_NAME}, in"], factors[f"{STORE_NAME}, out"] = (

@@ -14,11 +14,11 @@ from koppel.data.reference_years import reference_year
 from koppel.data.sources import check_edition, source_path
 from koppel.data.timeaxis import german_year, onto_axis
 from koppel.studies.district._rules import SCENARIOS
+from koppel.studies.district._weather import COAST
 from koppel.studies.district.units import DEFAULTS
 
 __all__ = ["STAND_INS", "market_year"]
 
-_COAST = "Rostock"  # the reference station on the Baltic, like Flensburg
 _STAND_IN_YEAR, _FUTURE = 2018, 2025
 
 STAND_INS = {
@@ -99,7 +99,7 @@ def _measured(year: int, means: dict[str, float]) -> pd.DataFrame:
 
 def _stand_ins(year: int, means: dict[str, float]) -> pd.DataFrame:
     index = german_year(year)
-    temp_air = onto_axis(reference_year(_COAST).frame["temp_air"], index)
+    temp_air = onto_axis(reference_year(COAST).frame["temp_air"], index)
     generation = generation_by_fuel_gw(_STAND_IN_YEAR).drop(columns="pumped_storage")
     factors = pd.Series(read_values("district/generation_emissions"))
     emitted = generation[factors.index] @ factors
