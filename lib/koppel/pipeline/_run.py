@@ -90,6 +90,7 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path) -> "Answer":
             raise RunError(f"{notebook.name}: {error}\nThe notebook is kept as {failed}") from None
         record = Record.read(folder)
         origin |= {"inputs": origin["inputs"] | record.inputs, "solver": record.solver}
+        origin |= {"used": record.used} if record.used else {}
         answer = _hand_on(folder, notebook, origin, doubts)
         write_json(folder / PROVENANCE, origin | {"files": files_in(folder)})
         publish(folder, out)

@@ -176,6 +176,11 @@ class Chapter(Scoring):
         self._save_record()
         return file
 
+    def used(self, **values: float) -> None:
+        """Enter in the provenance the prices and rules that applied, whatever chose them."""
+        self._record.used |= {name: float(value) for name, value in values.items()}
+        self._save_record()
+
     def solved(self, method: str, gap: float | None) -> None:
         """Enter in the provenance how the results were optimised, and the largest proven `gap`.
 

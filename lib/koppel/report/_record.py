@@ -64,6 +64,7 @@ class Record:
     notes: list[str] = field(default_factory=list)
     text_columns: dict[str, list[int]] = field(default_factory=dict)  # of each table, in order
     advises: bool = False
+    used: dict[str, float] = field(default_factory=dict)
 
     @property
     def duty(self) -> str:

@@ -104,6 +104,7 @@ class Cases:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(content)
             written = {"solver": record["solver"], "files": sorted(outcome.files)}
+            written |= {"used": record["used"]} if record.get("used") else {}
             write_json(Path(scratch, "result", PROVENANCE), origin | written)
             publish(Path(scratch, "result"), self._folder / key)
         failed.unlink(missing_ok=True)

@@ -1,7 +1,8 @@
 """CHP or power-to-heat for a city's heat network? After the ENKF 2020 report."""
 
-from koppel.studies.district._dispatch import dispatch
+from koppel.studies.district._dispatch import dispatch, rule_error_eur_per_mwh
 from koppel.studies.district._economics import Outcome, evaluate
+from koppel.studies.district._law import Law
 from koppel.studies.district._plant import CONCEPTS, Plant, concept
 from koppel.studies.district._rules import SCENARIOS, Rules, scenario_rules
 from koppel.studies.district._schedule import Schedule
@@ -10,6 +11,7 @@ from koppel.studies.district.series import scenario_series
 __all__ = [
     "CONCEPTS",
     "SCENARIOS",
+    "Law",
     "Outcome",
     "Plant",
     "Rules",
@@ -17,6 +19,7 @@ __all__ = [
     "concept",
     "dispatch",
     "evaluate",
+    "rule_error_eur_per_mwh",
     "scenario_rules",
     "scenario_series",
 ]

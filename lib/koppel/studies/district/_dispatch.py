@@ -1,5 +1,7 @@
 """Find a plant's schedule by one of three methods, and have it checked."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -9,8 +11,11 @@ from koppel._errors import InputError, unknown
 from koppel._schema import Array
 from koppel.models.chp_field import Corners
 from koppel.solvers import _commitment as commitment
-from koppel.studies.district import _milp
+from koppel.studies.district import _milp, _steering
+from koppel.studies.district._account import Account
 from koppel.studies.district._audit import audit, starts
+from koppel.studies.district._economics import evaluate
+from koppel.studies.district._law import Law
 from koppel.studies.district._plant import Plant
 from koppel.studies.district._rules import Rules
 from koppel.studies.district._schedule import Schedule
@@ -38,10 +43,46 @@ def dispatch(
     that is too large for it. "milp" solves all hours in one piece and "rolling" three days at a
     time, each with HiGHS to the relative `gap`, or fails after `time_limit_s`. With `prove`, the
     other two also get a lower bound on the cost.
+
+    Under `Law`, prices that stand for its yearly rules steer the schedule, and count in its
+    `cost_eur`. Finding them takes one to four runs; `rule_error_eur_per_mwh` says how good they are.
     """
     if method not in (None, *_METHODS):
         raise InputError("method: " + unknown("method", method, _METHODS))
     setup = Setup(plant, rules, series)
+    solve = partial(_solve, method=method, gap=gap, time_limit_s=time_limit_s)
+    if isinstance(rules, Law):
+        setup, schedule = _steering.cheapest(Account(setup, rules), solve)
+    else:
+        schedule = solve(setup)
+    if prove and schedule.bound_eur is None:
+        bound = commitment.lower_bound(setup.problem(), schedule.cost_eur)
+        return replace(schedule, bound_eur=bound)
+    return schedule
+
+
+def rule_error_eur_per_mwh(schedule: Schedule) -> float:
+    """The most that following the law's yearly rules exactly could save, per MWh of heat.
+
+    It covers a plan of its own for each year of the life, the choice of hours with a bonus, the
+    cap on a heat pump's support, and a lower peak. It takes up to four more runs, whose own
+    distance to the optimum (`gap_eur_per_mwh`) is not included. Zero under a report's rules.
+    """
+    law = schedule.rules
+    if not isinstance(law, Law):
+        return 0.0
+    if law.bew_gap_eur is not None and evaluate(schedule).bew_eur > law.bew_gap_eur - 0.01:
+        law = law.replace(bew_a=0)  # No operation would then earn more support.
+    account = Account(Setup(schedule.plant, law, schedule.series), law)
+    solve = partial(_solve, method=schedule.method)
+    heat_mwh = account.repeats * float(schedule.series["heat_mw"].sum())
+    return _steering.most_saving_eur(account, schedule, solve) / (heat_mwh or 1.0)
+
+
+def _solve(
+    setup: Setup, method: str | None, gap: float = 1e-4, time_limit_s: float | None = None
+) -> Schedule:
+    plant, rules, series = setup.plant, setup.rules, setup.series
     problem, bound = setup.problem(), None
     _check_reach(setup, problem)
     method = method or ("fast" if commitment.fits(problem) else "rolling")
@@ -53,8 +94,6 @@ def dispatch(
         operation = _milp.rolling(setup, gap, time_limit_s)
     _check_met(setup, operation.missing_mw)
     cost_eur = audit(setup, operation)
-    if prove and bound is None:
-        bound = commitment.lower_bound(problem, cost_eur)
 
     columns = {
         (quantity, unit.name): values

@@ -1,20 +1,33 @@
 """Net present value, heat cost and CO2 of a year that repeats over the plant's life."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
-from koppel.models.chp_field import Corners
 from koppel.models.finance import annuity_factor
+from koppel.studies.district._account import YEAR_H, Account, flows_of
+from koppel.studies.district._law import Law
 from koppel.studies.district._plant import STORE_NAME, Plant
 from koppel.studies.district._rules import Rules
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Setup
 from koppel.studies.district.units import DEFAULTS
 
-_YEAR_H = (8760, 8784)
+_RENEWABLE = ("heat_pump", "solar", "waste_heat", "wood_boiler")
+_ByUnit = dict[str, float]
+
+
+class _Aid(NamedTuple):
+    """Present values by unit, and the yearly charges that only the law knows."""
+
+    grant: _ByUnit
+    bonus: _ByUnit
+    support: _ByUnit
+    bew_eur: float
+    charges: dict[str, _ByUnit]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +36,10 @@ class Outcome:
 
     heat_mwh: float
     investment_eur: float
-    """Less the store's grant."""
+    """Less grants. A unit that wears out within the rules' life counts pro rata again."""
     cash_flow_eur: pd.DataFrame
     """A year's items by unit, positive for income. Heat sales belong to no unit and are left out,
-    and so is a bonus that is paid outside the dispatch."""
+    and so are operating support and a bonus that is paid outside the dispatch."""
     bonus_eur: float
     """Present value of that bonus."""
     npv_eur: float
@@ -36,12 +49,23 @@ class Outcome:
     """A year's fuel, plus power bought less power sold at the overall mix. NaN without factors."""
     co2_displaced_t: float
     """The same at the mix of the conventional plants, which this plant displaces."""
+    costs_eur: pd.DataFrame
+    """All costs (positive) and income but heat sales, by unit and item, as equal yearly amounts."""
+    grant_eur: float = 0.0
+    """On the investment."""
+    bew_eur: float = 0.0
+    """Present value of all BEW support, on investment and operation."""
+
+    @property
+    def annual_cost_eur(self) -> float:
+        """The sum of `costs_eur`: the heat cost times the heat."""
+        return float(self.costs_eur.to_numpy().sum())
 
 
 def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None = None) -> Outcome:
     """Value one year's schedule, or the same schedule under other `rules` or a plant's other costs.
 
-        NPV = −I₀ + a·(heat sales + cash flow) + bonus,    LCOH = heat price − NPV / (a·heat)
+        NPV = −I₀ + a·(heat sales + cash flow) + bonus + support,    LCOH = heat price − NPV / (a·heat)
 
     where a is the present value of 1 € a year.
     """
@@ -49,40 +73,110 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
     heat_mwh, ran = float(series["heat_mw"].sum()), schedule.plant
     if (plant.heat_mw(), plant.store_limits()) != (ran.heat_mw(), ran.store_limits()):
         raise InputError("plant: may differ from the schedule's in its costs, not in its sizes")
-    if len(series) not in _YEAR_H or not heat_mwh:
+    if len(series) not in YEAR_H or not heat_mwh:
         raise InputError(f"a value needs a whole year with some load, not {len(series):,} hours")
     setup, sizes = Setup(plant, rules, series), plant.heat_mw()
-    cash, investment_eur, bonus_eur = {}, 0.0, 0.0
+    cash, invest, flows = {}, {}, flows_of(schedule)
     for unit in plant.units:
-        fuel, power, heat, start = (
-            schedule.units[quantity, unit.name].to_numpy(float)
-            for quantity in ("fuel_mw", "power_mw", "heat_mw", "start")
-        )
-        invest_eur, fixed_eur = unit.capital(sizes[unit.name])
-        investment_eur += invest_eur
-        items = {
-            k: eur.sum() for k, eur in setup.cash_eur(unit, Corners(fuel, power, heat)).items()
-        }
-        cash[unit.name] = items | {"starts": -start @ setup.start_eur(unit), "fixed": -fixed_eur}
-        if unit.kind == "chp":
-            eligible_mwh = power @ (setup["price_eur_per_mwh"] >= 0)
-            bonus_eur += _bonus_value_eur(eligible_mwh, unit.rating_mw(sizes[unit.name]), rules)
+        invest[unit.name], fixed_eur = unit.capital(sizes[unit.name])
+        items = {k: eur.sum() for k, eur in setup.cash_eur(unit, flows[unit.name]).items()}
+        start_eur = schedule.units["start", unit.name].to_numpy(float) @ setup.start_eur(unit)
+        cash[unit.name] = items | {"starts": -start_eur, "fixed": -fixed_eur}
     if store := plant.store:
         capacity_mwh = plant.store_limits().capacity
-        invest_eur = store.invest_eur_per_mwh * capacity_mwh
-        by_volume_eur = rules.grant_eur_per_m3 * 1000 * capacity_mwh / store.kwh_per_m3
-        investment_eur += invest_eur - min(
-            by_volume_eur, rules.grant_max_share * invest_eur, rules.grant_max_eur
-        )
+        invest[STORE_NAME] = store.invest_eur_per_mwh * capacity_mwh
         cash[STORE_NAME] = {"fixed": -store.fixed_eur_per_mwh_a * capacity_mwh}
 
-    cash_flow = pd.DataFrame(cash).T.fillna(0.0)
+    aid = (_aid_by_law if isinstance(rules, Law) else _aid_of_report)(setup, schedule, invest)
+    cash_flow = pd.DataFrame(cash).T.add(
+        pd.DataFrame(aid.charges, [*cash], dtype=float), fill_value=0
+    )
+    cash_flow = cash_flow[[*dict.fromkeys([*cash[plant.units[0].name], *aid.charges])]].fillna(0.0)
     worth = 1 / annuity_factor(rules.interest, rules.life_a)
-    yearly_eur = heat_mwh * rules.heat_price_eur_per_mwh + cash_flow.to_numpy().sum()
-    npv_eur = float(worth * yearly_eur + bonus_eur - investment_eur)
-    lcoh = rules.heat_price_eur_per_mwh - npv_eur / (worth * heat_mwh)
-    emitted = (co2_t(schedule, f"{mix}_t_per_mwh", rules) for mix in ("overall", "displaced"))
-    return Outcome(heat_mwh, investment_eur, cash_flow, bonus_eur, npv_eur, lcoh, *emitted)
+    once = pd.DataFrame(
+        {"investment": invest, "grant": aid.grant, "bonus": aid.bonus, "support": aid.support},
+        cash_flow.index,
+        dtype=float,
+    ).fillna(0.0)
+    spread = once * [1, -1, -1, -1] / worth
+    costs = pd.concat([spread, -cash_flow], axis="columns").T.groupby(level=0, sort=False).sum().T
+    lcoh = float(costs.to_numpy().sum()) / heat_mwh
+    npv_eur = worth * heat_mwh * (rules.heat_price_eur_per_mwh - lcoh)
+    invest_eur, grant_eur, bonus_eur, _ = map(float, once.sum())
+    overall, displaced = (
+        co2_t(schedule, f"{mix}_t_per_mwh", rules) for mix in ("overall", "displaced")
+    )
+    return Outcome(
+        heat_mwh,
+        invest_eur - grant_eur,
+        cash_flow,
+        bonus_eur,
+        npv_eur,
+        lcoh,
+        overall,
+        displaced,
+        costs,
+        grant_eur,
+        aid.bew_eur,
+    )
+
+
+def _aid_of_report(setup: Setup, schedule: Schedule, invest: _ByUnit) -> _Aid:
+    rules, sizes, power = setup.rules, setup.plant.heat_mw(), schedule.of("power_mw")
+    eligible_mwh = power.T @ (setup["price_eur_per_mwh"] >= 0)
+    bonus = {
+        unit.name: _bonus_value_eur(
+            eligible_mwh[unit.name], unit.rating_mw(sizes[unit.name]), rules
+        )
+        for unit in setup.plant.units
+        if unit.kind == "chp"
+    }
+    grant = min(
+        rules.grant_eur_per_m3 * _store_m3(setup.plant),
+        rules.grant_max_share * invest.get(STORE_NAME, 0.0),
+        rules.grant_max_eur,
+    )
+    return _Aid({STORE_NAME: grant}, bonus, {}, 0.0, {})
+
+
+def _aid_by_law(setup: Setup, schedule: Schedule, invest: _ByUnit) -> _Aid:
+    """A store takes the CHP act's grant or BEW's, whichever is more."""
+    assert isinstance(law := setup.rules, Law)
+    account, totals = Account(setup, law), schedule.totals()
+    year, worth = account.settle(flows_of(schedule)), 1 / annuity_factor(law.interest, law.life_a)
+    chp = [unit.name for unit in account.chp]
+    green = [unit.name for unit in setup.plant.units if unit.kind in _RENEWABLE]
+    sold_mwh = totals.loc[chp, "power_mwh"]
+    bonus = (worth * year.bonus_eur * sold_mwh / (sold_mwh.sum() or 1.0)).to_dict()
+
+    store_eur, shares = invest.get(STORE_NAME, 0.0), totals["heat_share"]
+    for_store = law.store_grant_eur(
+        store_eur, _store_m3(setup.plant), shares[chp].sum(), shares[green].sum()
+    )
+    takes_bew = bool(green) and law.bew_invest_share * store_eur > for_store
+    eligible = {name: invest[name] for name in green + [STORE_NAME] * takes_bew}
+    grant = _at_most(
+        {n: law.bew_invest_share * eur for n, eur in eligible.items()}, law.bew_max_eur
+    )
+    support = {name: worth * law.supported_share() * eur for name, eur in year.support_eur.items()}
+    if law.bew_gap_eur is not None:
+        grant = _at_most(grant, law.bew_gap_eur)
+        support = _at_most(support, law.bew_gap_eur - sum(grant.values()))
+    bew_eur = sum(grant.values()) + sum(support.values())
+    charges = {
+        item: {name: -eur for name, eur in by_unit.items()}
+        for item, by_unit in (("levies", year.first_power_eur), ("grid_fees", year.grid_eur))
+    }
+    return _Aid({STORE_NAME: for_store} | grant, bonus, support, bew_eur, charges)
+
+
+def _at_most(amounts: _ByUnit, most_eur: float) -> _ByUnit:
+    share = min(most_eur / (sum(amounts.values()) or 1.0), 1.0)
+    return {name: share * eur for name, eur in amounts.items()}
+
+
+def _store_m3(plant: Plant) -> float:
+    return 1000 * plant.store_limits().capacity / plant.store.kwh_per_m3 if plant.store else 0.0
 
 
 def _bonus_value_eur(annual_mwh: float, rating_mw: float, rules: Rules) -> float:

@@ -1,6 +1,7 @@
 """The dispatch as a mixed-integer programme: the reference, and the way for large plants."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def rolling(setup: Setup, gap: float, time_limit_s: float | None) -> Operation:
     """Plan 72 hours, keep 48, and go on. Each window must leave the store as the year must."""
     before, parts = _at_start(setup), []
     for first in range(0, len(setup.series), KEPT_H):
-        window = Setup(setup.plant, setup.rules, setup.series.iloc[first : first + WINDOW_H])
+        window = replace(setup, series=setup.series.iloc[first : first + WINDOW_H])
         is_last = first + WINDOW_H >= len(setup.series)
         part, _ = _solve(window, before, gap, time_limit_s)
         parts.append((part, slice(None if is_last else KEPT_H)))

@@ -11,6 +11,7 @@ from koppel.studies.district.units import DEFAULTS
 
 SCENARIOS = tuple(read_rows("district/scenarios"))
 """The report's years. "2026" is a second set of rules on the series of 2025."""
+LAW = "law-2026"
 
 
 class Rules(Parameters):
@@ -45,7 +46,11 @@ class Rules(Parameters):
 
 
 def scenario_rules(name: str) -> Rules:
-    """The rules of one of the published `SCENARIOS`."""
+    """The rules of one of the published `SCENARIOS`, or with "law-2026" those in force."""
+    if name == LAW:
+        from koppel.studies.district._law import Law  # which builds on this module
+
+        return Law()
     if name not in SCENARIOS:
-        raise InputError(unknown("scenario", name, SCENARIOS))
+        raise InputError(unknown("scenario", name, (*SCENARIOS, LAW)))
     return Rules(**read_rows("district/scenarios")[name])

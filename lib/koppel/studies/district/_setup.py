@@ -1,6 +1,8 @@
 """A plant under given rules in given hours: checked, and with what each flow costs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from koppel._schema import Array
 from koppel.data.timeaxis import step_of
 from koppel.models.chp_field import Corners
 from koppel.solvers import _commitment as commitment
+from koppel.studies.district._law import Law
 from koppel.studies.district._plant import Plant
 from koppel.studies.district._rules import Rules
 from koppel.studies.district.units import DEFAULTS, AnyUnit
@@ -37,6 +40,8 @@ class Setup:
     plant: Plant
     rules: Rules
     series: pd.DataFrame
+    steering: Mapping[str, pd.DataFrame] | None = None
+    """By unit: hourly €/MWh on its `power`, bought or sold, and on its `heat`, beyond real cash."""
 
     def __post_init__(self) -> None:
         series = self.series
@@ -57,37 +62,70 @@ class Setup:
     def corners(self, unit: AnyUnit) -> Corners:
         return unit.corners(self.plant.heat_mw()[unit.name], self["supply_c"])
 
+    def full_load(self, unit: AnyUnit) -> Corners:
+        """In each hour, the corner with the most heat."""
+        return _most_heat(self.corners(unit))
+
+    def rated(self, unit: AnyUnit) -> Corners:
+        """The same at the rating's supply temperature, as single numbers."""
+        corners = unit.corners(self.plant.heat_mw()[unit.name], np.array([DEFAULTS["rating_c"]]))
+        return Corners(*(flow[0] for flow in _most_heat(corners)))
+
+    @cached_property
+    def firing_mw(self) -> float:
+        """The most that all units together can burn."""
+        return sum(float(self.corners(unit).fuel.max()) for unit in self.plant.units)
+
+    @property
+    def co2_eur_per_t(self) -> float:
+        rules = self.rules
+        return rules.co2_price(self.firing_mw) if isinstance(rules, Law) else rules.co2_eur_per_t
+
+    def fuel_eur_per_mwh(self, unit: AnyUnit) -> dict[str, Array]:
+        """The `fuel` itself, its `co2` and its `tax` in each hour, per net calorific value."""
+        rules, price = self.rules, self["gas_eur_per_mwh"]
+        if isinstance(rules, Law):
+            rated = self.rated(unit) if unit.kind == "chp" else None
+            tax = rules.gas_tax(float((rated.power + rated.heat) / rated.fuel) if rated else None)
+            price = (price + rules.gas_grid_eur_per_mwh) / rules.gas_net_share
+            tax /= rules.gas_net_share
+        else:
+            tax = rules.chp_tax_eur_per_mwh if unit.kind == "chp" else rules.boiler_tax_eur_per_mwh
+        co2 = self.co2_eur_per_t * rules.gas_t_per_mwh
+        return {"fuel": price, "co2": np.full_like(price, co2), "tax": np.full_like(price, tax)}
+
+    def power_eur_per_mwh(self, unit: AnyUnit) -> Array:
+        """What each MWh bought costs, without the law's yearly charges."""
+        return self["price_eur_per_mwh"] + self._levies(unit)
+
     def cash_eur(self, unit: AnyUnit, flows: Corners) -> dict[str, Array]:
         """What hourly flows earn (positive) and cost, item by item. They may have a last axis."""
         rules, hourly = self.rules, (slice(None), *[None] * (flows.heat.ndim - 1))
         price = self["price_eur_per_mwh"][hourly]
         sold, bought = np.maximum(flows.power, 0), np.maximum(-flows.power, 0)
-        in_dispatch = rules.bonus_mode == "in_dispatch"
-        return {
+        bonus = rules.bonus_eur_per_mwh if rules.bonus_mode == "in_dispatch" else 0.0
+        cash = {
             "power_sales": price * sold,
-            "bonus": in_dispatch * rules.bonus_eur_per_mwh * (price >= 0) * sold,
-            "fuel": -self["gas_eur_per_mwh"][hourly] * flows.fuel,
-            "co2": -rules.co2_eur_per_t * rules.gas_t_per_mwh * flows.fuel,
-            "tax": -self._tax(unit) * flows.fuel,
+            "bonus": bonus * (price >= 0) * sold,
+            **{k: -eur[hourly] * flows.fuel for k, eur in self.fuel_eur_per_mwh(unit).items()},
             "power_purchases": -price * bought,
-            "levies": -rules.levies_eur_per_mwh * bought,
+            "levies": -self._levies(unit) * bought,
             "variable": -unit.variable_eur(flows),
         }
+        if self.steering:
+            on_power, on_heat = self.steering[unit.name].reindex(self.series.index).to_numpy().T
+            cash["steering"] = -on_power[hourly] * (sold + bought) - on_heat[hourly] * flows.heat
+        return cash
 
     def cost_eur(self, unit: AnyUnit, flows: Corners) -> Array:
         return -np.sum(list(self.cash_eur(unit, flows).values()), axis=0)
 
     def start_eur(self, unit: AnyUnit) -> Array:
         """The start energy at the hour's price of what drives the unit; never an income."""
-        rules = self.rules
         if unit.kind in ("chp", "gas_boiler"):
-            price = (
-                self["gas_eur_per_mwh"]
-                + rules.co2_eur_per_t * rules.gas_t_per_mwh
-                + self._tax(unit)
-            )
+            price = np.sum(list(self.fuel_eur_per_mwh(unit).values()), axis=0)
         else:
-            price = self["price_eur_per_mwh"] + rules.levies_eur_per_mwh
+            price = self.power_eur_per_mwh(unit)
         rating_mw = unit.rating_mw(self.plant.heat_mw()[unit.name])
         return unit.start_mwh_per_mw * rating_mw * np.maximum(price, 0)
 
@@ -103,14 +141,17 @@ class Setup:
             )
         return commitment.Problem(self["heat_mw"], units, self.plant.store_limits())
 
-    def _tax(self, unit: AnyUnit) -> float:
-        return (
-            self.rules.chp_tax_eur_per_mwh
-            if unit.kind == "chp"
-            else self.rules.boiler_tax_eur_per_mwh
-        )
+    def _levies(self, unit: AnyUnit) -> float:
+        if isinstance(self.rules, Law):
+            return self.rules.levies(heat_pump=unit.kind == "heat_pump")
+        return self.rules.levies_eur_per_mwh
 
     def _refuse(self, bad: pd.Series, name: str, why: str) -> None:
         if bad.any():
             value, hour = self.series[name][bad].iloc[0], bad.idxmax()
             raise InputError(f"{name} {why}: {value:g} at {hour} ({bad.sum():,} hours in all)")
+
+
+def _most_heat(corners: Corners) -> Corners:
+    hours, most = np.arange(len(corners.heat)), corners.heat.argmax(axis=1)
+    return Corners(*(flow[hours, most] for flow in corners))

@@ -13,7 +13,8 @@ from koppel.data.prices import day_ahead_price
 from koppel.data.reference_years import reference_year
 from koppel.data.sources import check_edition, source_path
 from koppel.data.timeaxis import german_year, onto_axis
-from koppel.studies.district._rules import SCENARIOS
+from koppel.studies.district._rules import LAW, SCENARIOS
+from koppel.studies.district._today import as_of_today
 from koppel.studies.district.units import DEFAULTS
 
 __all__ = ["STAND_INS", "market_year"]
@@ -46,8 +47,10 @@ def scenario_series(name: str, *, data: str = "standard") -> pd.DataFrame:
     grid's `renewable_share`.
     """
     check_edition(data)
+    if name == LAW:
+        return as_of_today(_series(2016, data), data)
     if name not in SCENARIOS:
-        raise InputError(unknown("scenario", name, SCENARIOS))
+        raise InputError(unknown("scenario", name, (*SCENARIOS, LAW)))
     return _series(min(int(name), _FUTURE), data).copy()
 
 

@@ -1,0 +1,200 @@
+"""Yearly rules as hourly prices, by which an hour-by-hour dispatch can follow them.
+
+The bonus, the grid fee and the support's cap are each linear in pieces. The dispatch sees one piece
+of each; the schedule that results shows whether those were the right ones.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from koppel._schema import Array
+from koppel.models.chp_field import Corners
+from koppel.studies.district._account import Account, Flows, Settlement, flows_of
+from koppel.studies.district._schedule import Schedule
+from koppel.studies.district._setup import Setup
+
+_MOST_RUNS = 3
+_CLOSE_EUR_PER_MWH = 0.02  # of heat: what another run for the bonus must be able to gain
+_BARRED_EUR_PER_MWH = 2000.0  # dearer than any other unit, cheaper than leaving load unmet
+_SHARES = np.linspace(0, 1, 21)
+
+
+class Pieces(NamedTuple):
+    """What one more MWh earns or costs under each yearly rule."""
+
+    bonus_share: float
+    """Of the bonus's rate."""
+    supported_share: float
+    capped: frozenset[str]
+    long_use: bool
+    first_power: bool
+    barred: frozenset[str] = frozenset()
+    """Units that run only where nothing else can, to keep the peak down."""
+
+
+def steered(account: Account, pieces: Pieces, on_power: Array | float = 0.0) -> Setup:
+    """The account's setup with those prices, and with `on_power` €/MWh on all power bought."""
+    setup, law, steering = account.setup, account.law, {}
+    fee = law.grid_prices(long_use=pieces.long_use)[0] + pieces.first_power * law.first_power_eur(1)
+    bonus = pieces.bonus_share * account.bonus_eur_per_mwh * account.has_bonus
+    for unit in setup.plant.units:
+        power, heat = np.zeros((2, len(setup.series)))
+        if unit in account.electric:
+            power += fee + on_power + (unit.name in pieces.barred) * _BARRED_EUR_PER_MWH
+        if unit.name in pieces.capped:
+            paid = pieces.supported_share * law.bew_power_cost_share
+            power -= paid * (setup.power_eur_per_mwh(unit) + fee)
+        else:
+            support = pieces.supported_share * account.support_eur_per_mwh(unit)
+            power, heat = power + support, heat - support
+        if unit.kind == "chp" and unit.most_flue_loss == unit.least_flue_loss:
+            power -= bonus
+        elif unit.kind == "chp":  # It can throw heat away, which must earn nothing.
+            heat -= bonus * account.power_to_heat(unit)
+        steering[unit.name] = pd.DataFrame({"power": power, "heat": heat}, setup.series.index)
+    return replace(setup, steering=steering)
+
+
+def cheapest(account: Account, solve: Callable[[Setup], Schedule]) -> tuple[Setup, Schedule]:
+    """The best of up to three schedules, and of one more without the seldom used electric units."""
+    close_eur = _CLOSE_EUR_PER_MWH * account.repeats * account.setup["heat_mw"].sum()
+    tried: list[tuple[float, Pieces, Setup, Schedule]] = []
+
+    def run(pieces: Pieces) -> Settlement:
+        schedule = solve(setup := steered(account, pieces))
+        tried.append((account.cost_eur(schedule), pieces, setup, schedule))
+        return account.settle(flows_of(schedule))
+
+    guess = _without(account.base_load, {u.name for u in account.electric} - account.scop.keys())
+    pieces, responses = _pieces(account, account.settle(guess), 0.0), {}
+    while len(tried) < _MOST_RUNS and all(pieces != one[1] for one in tried):
+        year, share = run(pieces), pieces.bonus_share
+        responses[share] = year.bonus_full_load_h
+        if _bonus_slack_eur(account, share, share, year.bonus_full_load_h) > close_eur:
+            share = _next_share(account, responses)
+        pieces = _pieces(account, year, share)
+
+    _, pieces, _, best = min(tried, key=lambda one: one[0])
+    flows = flows_of(best)
+    drawn = {unit.name: -flows[unit.name].power for unit in account.electric}
+    seldom = frozenset(
+        name
+        for name, mw in drawn.items()
+        if mw.any() and not account.law.is_long_use(account.repeats * mw.sum(), mw.max())
+    )
+    if seldom and account.law.grid_fee_eur(0, 1):
+        year = account.settle(_without(flows, seldom))
+        run(_pieces(account, year, pieces.bonus_share)._replace(barred=seldom))
+    return min(tried, key=lambda one: one[0])[2:]
+
+
+def most_saving_eur(
+    account: Account, schedule: Schedule, solve: Callable[[Setup], Schedule]
+) -> float:
+    """What a plan for each single year, with the yearly rules exact, could save at most, a year.
+
+    Each rule is replaced by hourly prices that never cost more than it does (Lagrangian
+    relaxation). The cheapest schedules at those prices, for the years with and without operating
+    support and for each pair of grid fees, then cost no more than any true plan.
+    """
+    law, flows = account.law, flows_of(schedule)
+    year, early = account.settle(flows), law.supported_share()
+    shares = min(
+        ((first, later) for first in _SHARES for later in _SHARES),
+        key=lambda pair: _bonus_slack_eur(account, *pair, year.bonus_full_load_h),
+    )
+    is_supported = any(account.support_eur_per_mwh(unit) for unit in schedule.plant.units)
+    most_mwh = -account.repeats * sum(
+        account.setup.corners(unit).power.min(axis=1).sum() for unit in account.electric
+    )
+    pairs = (False, True) if account.electric and law.grid_fee_eur(1, 1) else (False,)
+    weights, known = _peak_weights(account, flows), dict[Pieces, float]()
+
+    def least_eur(pieces: Pieces) -> float:
+        if pieces not in known:
+            # The peak is no lower than any weighted mean, and the first power's levy is concave.
+            shared = law.grid_prices(long_use=pieces.long_use)[1] * weights / account.repeats
+            shared = shared + law.first_power_eur(most_mwh) / (most_mwh or 1.0)
+            refunded = bool(pieces.capped) * pieces.supported_share * law.bew_power_cost_share
+            relaxed = solve(steered(account, pieces, (1 - refunded) * shared))
+            known[pieces] = account.repeats * relaxed.cost_eur
+        return known[pieces]
+
+    least = -_bonus_rest_eur(account, *shares)
+    for weight, share, supported in ((early, shares[0], is_supported), (1 - early, shares[1], 0)):
+        if weight > 1e-12:
+            phase = (float(share), float(supported), year.capped)
+            least += weight * min(least_eur(Pieces(*phase, long, False)) for long in pairs)
+    return max(account.cost_eur(schedule) - least, 0.0)
+
+
+def _pieces(account: Account, year: Settlement, bonus_share: float) -> Pieces:
+    law = account.law
+    has_fees = bool(account.electric) and law.levies_eur_per_mwh is None
+    return Pieces(
+        bonus_share,
+        law.supported_share(),
+        year.capped,
+        has_fees and law.is_long_use(year.bought_mwh, year.peak_mw),
+        has_fees and year.bought_mwh < law.special_levy_first_mwh,
+    )
+
+
+def _without(flows: Flows, names: set[str] | frozenset[str]) -> Flows:
+    return {n: Corners(*(0 * x for x in one)) if n in names else one for n, one in flows.items()}
+
+
+def _next_share(account: Account, responses: dict[float, float]) -> float:
+    """The share of the bonus that is worth the hours that it causes, by the runs so far."""
+    shares = sorted(responses)
+    hours = np.interp(_SHARES, shares, [responses[share] for share in shares])
+    slack = [_bonus_slack_eur(account, s, s, h) for s, h in zip(_SHARES, hours, strict=True)]
+    return float(_SHARES[np.argmin(slack)])
+
+
+def _by_year(account: Account, first: float, later: float) -> Array:
+    return np.where(np.arange(account.law.life_a) < account.law.bew_a, first, later)
+
+
+def _bonus_rest_eur(account: Account, first: float, later: float) -> float:
+    """The most that the bonus can pay beyond these shares of it on every hour: a knapsack."""
+    law = account.law
+    worth = law.weights() * (1 - _by_year(account, first, later))
+    order = np.argsort(-worth, kind="stable")
+    used = np.minimum(law.yearly_bonus_hours()[order].cumsum(), law.bonus_life_h)
+    paid_h = worth[order] @ np.diff(used, prepend=0.0)
+    return float(account.bonus_eur_per_mwh * account.chp_mw * paid_h)
+
+
+def _bonus_slack_eur(account: Account, first: float, later: float, full_load_h: float) -> float:
+    """By how much those shares and the rest overrate the bonus; zero where they are its slope."""
+    share = account.law.weights() @ _by_year(account, first, later)
+    linear = share * account.bonus_eur_per_mwh * account.chp_mw * full_load_h
+    return float(linear + _bonus_rest_eur(account, first, later) - account.bonus_eur(full_load_h))
+
+
+def _peak_weights(account: Account, flows: Flows) -> Array:
+    """Hourly shares of the peak charge. Any would do; the bound is close where they move little.
+
+    So they are high where the draw is near its peak and saves much against the next best unit.
+    """
+    setup, hours = account.setup, len(account.setup.series)
+    per_heat, spare = {}, []
+    for unit in setup.plant.units:
+        full = setup.full_load(unit)
+        per_heat[unit.name] = setup.cost_eur(unit, full) / np.maximum(full.heat, 1e-12)
+        if unit not in account.electric:
+            has_room = flows[unit.name].heat < 0.99 * full.heat
+            spare.append(np.where(has_room, per_heat[unit.name], np.inf))
+    next_best = np.min([*spare, np.full(hours, np.inf)], axis=0)
+    weights, drawn = np.zeros(hours), np.zeros(hours)
+    for unit in account.electric:
+        saving = np.clip(next_best - per_heat[unit.name], 0, 100)
+        weights += saving * account.base_load[unit.name].heat
+        drawn -= flows[unit.name].power
+    weights = weights * (drawn / drawn.max()) ** 2 if drawn.any() else weights
+    return weights / weights.sum() if weights.any() else np.full(hours, 1 / hours)
