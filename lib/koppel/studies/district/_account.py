@@ -54,7 +54,9 @@ class Account:
         units, self._sizes = setup.plant.units, setup.plant.heat_mw()
         self.repeats = 1.0 if len(setup.series) in YEAR_H else YEAR_H[0] / len(setup.series)
         self.chp = [unit for unit in units if isinstance(unit, ChpUnit)]
-        self.electric = [unit for unit in units if setup.corners(unit).power.min() < 0]
+        electric = [unit for unit in units if setup.corners(unit).power.min() < 0]
+        self.electric = sorted(electric, key=lambda unit: -self._cop(unit))
+        """The units that draw power, the most efficient first."""
         self.bonus_eur_per_mwh = law.bonus(sum(u.rating_mw(self._sizes[u.name]) for u in self.chp))
         self.chp_mw = sum(float(setup.rated(unit).power) for unit in self.chp)
         """Electric capacity while all heat is taken, to which full-load hours refer."""
@@ -73,8 +75,7 @@ class Account:
     @cached_property
     def scop(self) -> dict[str, float]:
         """Each heat pump's seasonal COP by design, so that no schedule moves its support's rate."""
-        pumps = {u.name: self.base_load[u.name] for u in self.electric if u.kind == "heat_pump"}
-        return {name: f.heat.sum() / (-f.power.sum() or 1.0) for name, f in pumps.items()}
+        return {unit.name: self._cop(unit) for unit in self.electric if unit.kind == "heat_pump"}
 
     def support_eur_per_mwh(self, unit: AnyUnit) -> float:
         """BEW's rate on the heat that comes from the sun or from a heat pump's source."""
@@ -134,3 +135,7 @@ class Account:
         fees = sum(year.grid_eur.values()) + sum(year.first_power_eur.values())
         support = self.law.supported_share() * sum(year.support_eur.values())
         return float(self.repeats * hourly + fees - support - year.bonus_eur)
+
+    def _cop(self, unit: AnyUnit) -> float:
+        _, power, heat = self.base_load[unit.name]
+        return float(heat.sum() / (-power.sum() or 1.0))

@@ -65,7 +65,7 @@ def rule_error_eur_per_mwh(schedule: Schedule) -> float:
     """The most that following the law's yearly rules exactly could save, per MWh of heat.
 
     It covers a plan of its own for each year of the life, the choice of hours with a bonus, the
-    cap on a heat pump's support, and a lower peak. It takes up to four more runs, whose own
+    cap on a heat pump's support, and a lower peak. It takes up to eight more runs, whose own
     distance to the optimum (`gap_eur_per_mwh`) is not included. Zero under a report's rules.
     """
     law = schedule.rules

@@ -41,7 +41,8 @@ class Setup:
     rules: Rules
     series: pd.DataFrame
     steering: Mapping[str, pd.DataFrame] | None = None
-    """By unit: hourly €/MWh on its `power`, bought or sold, and on its `heat`, beyond real cash."""
+    """By unit: hourly €/MWh on its `power`, bought or sold, and on its `heat`, beyond real cash;
+    and `most_mw`, a limit on the power that it draws above its minimum load."""
 
     def __post_init__(self) -> None:
         series = self.series
@@ -60,7 +61,10 @@ class Setup:
         return self.series[name].to_numpy(float)
 
     def corners(self, unit: AnyUnit) -> Corners:
-        return unit.corners(self.plant.heat_mw()[unit.name], self["supply_c"])
+        corners = unit.corners(self.plant.heat_mw()[unit.name], self["supply_c"])
+        if self.steering and corners.power.min() < 0:
+            return _held_to(corners, self._steering(unit)["most_mw"].to_numpy())
+        return corners
 
     def full_load(self, unit: AnyUnit) -> Corners:
         """In each hour, the corner with the most heat."""
@@ -113,7 +117,7 @@ class Setup:
             "variable": -unit.variable_eur(flows),
         }
         if self.steering:
-            on_power, on_heat = self.steering[unit.name].reindex(self.series.index).to_numpy().T
+            on_power, on_heat, _ = self._steering(unit).to_numpy().T
             cash["steering"] = -on_power[hourly] * (sold + bought) - on_heat[hourly] * flows.heat
         return cash
 
@@ -141,6 +145,9 @@ class Setup:
             )
         return commitment.Problem(self["heat_mw"], units, self.plant.store_limits())
 
+    def _steering(self, unit: AnyUnit) -> pd.DataFrame:
+        return (self.steering or {})[unit.name].reindex(self.series.index)
+
     def _levies(self, unit: AnyUnit) -> float:
         if isinstance(self.rules, Law):
             return self.rules.levies(heat_pump=unit.kind == "heat_pump")
@@ -155,3 +162,10 @@ class Setup:
 def _most_heat(corners: Corners) -> Corners:
     hours, most = np.arange(len(corners.heat)), corners.heat.argmax(axis=1)
     return Corners(*(flow[hours, most] for flow in corners))
+
+
+def _held_to(ends: Corners, most_mw: Array) -> Corners:
+    """The line from minimum to full load, cut where it draws this much."""
+    least_mw, full_mw = -ends.power.T
+    kept = np.clip((most_mw - least_mw) / np.maximum(full_mw - least_mw, 1e-12), 0, 1)
+    return Corners(*(np.c_[x[:, 0], x[:, 0] + kept * (x[:, 1] - x[:, 0])] for x in ends))

@@ -5,21 +5,24 @@ of each; the schedule that results shows whether those were the right ones.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.models.chp_field import Corners
 from koppel.studies.district._account import Account, Flows, Settlement, flows_of
+from koppel.studies.district._law import Law
+from koppel.studies.district._peak import BARRED_EUR_PER_MWH, PowerDemand
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Setup
 
 _MOST_RUNS = 3
 _CLOSE_EUR_PER_MWH = 0.02  # of heat: what another run for the bonus must be able to gain
-_BARRED_EUR_PER_MWH = 2000.0  # dearer than any other unit, cheaper than leaving load unmet
 _SHARES = np.linspace(0, 1, 21)
 
 
@@ -32,19 +35,21 @@ class Pieces(NamedTuple):
     capped: frozenset[str]
     long_use: bool
     first_power: bool
-    barred: frozenset[str] = frozenset()
-    """Units that run only where nothing else can, to keep the peak down."""
+    peak_mw: float = np.inf
+    """A limit on the power drawn."""
 
 
 def steered(account: Account, pieces: Pieces, on_power: Array | float = 0.0) -> Setup:
     """The account's setup with those prices, and with `on_power` €/MWh on all power bought."""
     setup, law, steering = account.setup, account.law, {}
-    fee = law.grid_prices(long_use=pieces.long_use)[0] + pieces.first_power * law.first_power_eur(1)
+    fee, room_mw = _fee(law, pieces), np.full(len(setup.series), pieces.peak_mw)
     bonus = pieces.bonus_share * account.bonus_eur_per_mwh * account.has_bonus
-    for unit in setup.plant.units:
-        power, heat = np.zeros((2, len(setup.series)))
+    for unit in [*account.electric, *(u for u in setup.plant.units if u not in account.electric)]:
+        (power, heat), most_mw = np.zeros((2, len(setup.series))), room_mw
         if unit in account.electric:
-            power += fee + on_power + (unit.name in pieces.barred) * _BARRED_EUR_PER_MWH
+            least_mw, full_mw = -setup.corners(unit).power.T
+            power += fee + on_power + (most_mw < least_mw) * BARRED_EUR_PER_MWH
+            room_mw = np.where(most_mw < least_mw, most_mw, np.maximum(most_mw - full_mw, 0))
         if unit.name in pieces.capped:
             paid = pieces.supported_share * law.bew_power_cost_share
             power -= paid * (setup.power_eur_per_mwh(unit) + fee)
@@ -55,12 +60,13 @@ def steered(account: Account, pieces: Pieces, on_power: Array | float = 0.0) -> 
             power -= bonus
         elif unit.kind == "chp":  # It can throw heat away, which must earn nothing.
             heat -= bonus * account.power_to_heat(unit)
-        steering[unit.name] = pd.DataFrame({"power": power, "heat": heat}, setup.series.index)
+        columns = {"power": power, "heat": heat, "most_mw": most_mw}
+        steering[unit.name] = pd.DataFrame(columns, setup.series.index)
     return replace(setup, steering=steering)
 
 
 def cheapest(account: Account, solve: Callable[[Setup], Schedule]) -> tuple[Setup, Schedule]:
-    """The best of up to three schedules, and of one more without the seldom used electric units."""
+    """The best of up to three schedules, and of one more with a lower peak."""
     close_eur = _CLOSE_EUR_PER_MWH * account.repeats * account.setup["heat_mw"].sum()
     tried: list[tuple[float, Pieces, Setup, Schedule]] = []
 
@@ -78,17 +84,10 @@ def cheapest(account: Account, solve: Callable[[Setup], Schedule]) -> tuple[Setu
             share = _next_share(account, responses)
         pieces = _pieces(account, year, share)
 
-    _, pieces, _, best = min(tried, key=lambda one: one[0])
-    flows = flows_of(best)
-    drawn = {unit.name: -flows[unit.name].power for unit in account.electric}
-    seldom = frozenset(
-        name
-        for name, mw in drawn.items()
-        if mw.any() and not account.law.is_long_use(account.repeats * mw.sum(), mw.max())
-    )
-    if seldom and account.law.grid_fee_eur(0, 1):
-        year = account.settle(_without(flows, seldom))
-        run(_pieces(account, year, pieces.bonus_share)._replace(barred=seldom))
+    _, pieces, setup, best = min(tried, key=lambda one: one[0])
+    if lower := _with_lower_peak(account, pieces, setup, flows_of(best), close_eur):
+        with suppress(InputError):  # The load may need that power after all.
+            run(lower)
     return min(tried, key=lambda one: one[0])[2:]
 
 
@@ -112,15 +111,19 @@ def most_saving_eur(
         account.setup.corners(unit).power.min(axis=1).sum() for unit in account.electric
     )
     pairs = (False, True) if account.electric and law.grid_fee_eur(1, 1) else (False,)
-    weights, known = _peak_weights(account, flows), dict[Pieces, float]()
+    known: dict[Pieces, float] = {}
 
     def least_eur(pieces: Pieces) -> float:
         if pieces not in known:
             # The peak is no lower than any weighted mean, and the first power's levy is concave.
-            shared = law.grid_prices(long_use=pieces.long_use)[1] * weights / account.repeats
-            shared = shared + law.first_power_eur(most_mwh) / (most_mwh or 1.0)
-            refunded = bool(pieces.capped) * pieces.supported_share * law.bew_power_cost_share
-            relaxed = solve(steered(account, pieces, (1 - refunded) * shared))
+            borne = 1 - _refunded(account, pieces)
+            per_mwh = borne * law.first_power_eur(most_mwh) / (most_mwh or 1.0)
+            per_mw = borne * law.grid_prices(long_use=pieces.long_use)[1]
+            relaxed = solve(setup := steered(account, pieces, per_mwh))
+            if per_mw and account.settle(free := flows_of(relaxed)).peak_mw:
+                shares = PowerDemand(account, setup, free).shares(per_mw)
+                on_peak = np.minimum(per_mw * shares / account.repeats, BARRED_EUR_PER_MWH)
+                relaxed = solve(steered(account, pieces, per_mwh + on_peak))
             known[pieces] = account.repeats * relaxed.cost_eur
         return known[pieces]
 
@@ -146,6 +149,37 @@ def _pieces(account: Account, year: Settlement, bonus_share: float) -> Pieces:
 
 def _without(flows: Flows, names: set[str] | frozenset[str]) -> Flows:
     return {n: Corners(*(0 * x for x in one)) if n in names else one for n, one in flows.items()}
+
+
+def _refunded(account: Account, pieces: Pieces) -> float:
+    """The most of the connection's charges that operating support pays back."""
+    return bool(pieces.capped) * pieces.supported_share * account.law.bew_power_cost_share
+
+
+def _with_lower_peak(
+    account: Account, pieces: Pieces, setup: Setup, flows: Flows, least_gain_eur: float
+) -> Pieces | None:
+    """The limit on the power drawn that promises to save most, if one promises enough."""
+    law, year = account.law, account.settle(flows)
+    if not (year.peak_mw and law.grid_fee_eur(0, 1)):
+        return None
+    demand, steered_fee = PowerDemand(account, setup, flows), _fee(law, pieces)
+    costs = {}
+    for level_mw in demand.levels_mw:
+        cut_mwh, lost_eur = demand.cut(level_mw)
+        mwh = max(year.bought_mwh - cut_mwh, 0.0)
+        fees = law.grid_fee_eur(mwh, level_mw) + law.first_power_eur(mwh) - steered_fee * mwh
+        costs[float(level_mw), mwh] = lost_eur + (1 - _refunded(account, pieces)) * fees
+    level_mw, mwh = best = min(costs, key=costs.__getitem__)
+    if [*costs.values()][-1] - costs[best] <= least_gain_eur:
+        return None
+    after = year._replace(bought_mwh=mwh, peak_mw=level_mw)
+    return _pieces(account, after, pieces.bonus_share)._replace(peak_mw=level_mw)
+
+
+def _fee(law: Law, pieces: Pieces) -> float:
+    per_mwh, _ = law.grid_prices(long_use=pieces.long_use)
+    return per_mwh + pieces.first_power * law.first_power_eur(1)
 
 
 def _next_share(account: Account, responses: dict[float, float]) -> float:
@@ -175,26 +209,3 @@ def _bonus_slack_eur(account: Account, first: float, later: float, full_load_h: 
     share = account.law.weights() @ _by_year(account, first, later)
     linear = share * account.bonus_eur_per_mwh * account.chp_mw * full_load_h
     return float(linear + _bonus_rest_eur(account, first, later) - account.bonus_eur(full_load_h))
-
-
-def _peak_weights(account: Account, flows: Flows) -> Array:
-    """Hourly shares of the peak charge. Any would do; the bound is close where they move little.
-
-    So they are high where the draw is near its peak and saves much against the next best unit.
-    """
-    setup, hours = account.setup, len(account.setup.series)
-    per_heat, spare = {}, []
-    for unit in setup.plant.units:
-        full = setup.full_load(unit)
-        per_heat[unit.name] = setup.cost_eur(unit, full) / np.maximum(full.heat, 1e-12)
-        if unit not in account.electric:
-            has_room = flows[unit.name].heat < 0.99 * full.heat
-            spare.append(np.where(has_room, per_heat[unit.name], np.inf))
-    next_best = np.min([*spare, np.full(hours, np.inf)], axis=0)
-    weights, drawn = np.zeros(hours), np.zeros(hours)
-    for unit in account.electric:
-        saving = np.clip(next_best - per_heat[unit.name], 0, 100)
-        weights += saving * account.base_load[unit.name].heat
-        drawn -= flows[unit.name].power
-    weights = weights * (drawn / drawn.max()) ** 2 if drawn.any() else weights
-    return weights / weights.sum() if weights.any() else np.full(hours, 1 / hours)
