@@ -51,13 +51,14 @@ class Account:
 
     def __init__(self, setup: Setup, law: Law) -> None:
         self.setup, self.law = setup, law
-        units, self._sizes = setup.plant.units, setup.plant.heat_mw()
+        units, sizes = setup.plant.units, setup.plant.heat_mw()
         self.repeats = 1.0 if len(setup.series) in YEAR_H else YEAR_H[0] / len(setup.series)
         self.chp = [unit for unit in units if isinstance(unit, ChpUnit)]
         electric = [unit for unit in units if setup.corners(unit).power.min() < 0]
         self.electric = sorted(electric, key=lambda unit: -self._cop(unit))
         """The units that draw power, the most efficient first."""
-        self.bonus_eur_per_mwh = law.bonus(sum(u.rating_mw(self._sizes[u.name]) for u in self.chp))
+        self.rating_mw = sum(unit.rating_mw(sizes[unit.name]) for unit in self.chp)
+        self.bonus_eur_per_mwh = law.bonus(self.rating_mw)
         self.chp_mw = sum(float(setup.rated(unit).power) for unit in self.chp)
         """Electric capacity while all heat is taken, to which full-load hours refer."""
         self.has_bonus = setup["price_eur_per_mwh"] > law.bonus_above_eur_per_mwh

@@ -105,8 +105,6 @@ class Law(Rules):
     bew_power_eur_per_mwh: NonNegative
     bew_most_eur_per_mwh: NonNegative
     bew_power_cost_share: Share
-    renewable_2030_share: Share
-    renewable_2040_share: Share
 
     @model_validator(mode="before")
     @classmethod

@@ -1,7 +1,8 @@
 """A scenario's series, with a utility's own files in place of some."""
 
+import logging
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import pandas as pd
 from pydantic import model_validator
@@ -9,8 +10,12 @@ from pydantic import model_validator
 from koppel._errors import InputError
 from koppel._schema import Count, NonNegative, Number, Parameters, field_error
 from koppel.data.fitting import fit_series, whole_years
-from koppel.data.reading import data_file, read_series
-from koppel.data.timeaxis import onto_axis
+from koppel.data.reading import data_file, read_series, read_weather
+from koppel.data.timeaxis import german_year, step_of
+from koppel.studies.district._plant import Plant
+from koppel.studies.district._rules import LAW
+from koppel.studies.district._today import YEAR, laid_on
+from koppel.studies.district._weather import COAST, with_weather
 from koppel.studies.district.series import heating_curve_c, scenario_series
 
 # The column that each file fills, its unit, and its role for the reader.
@@ -19,8 +24,12 @@ _FILES = {
     "price": ("price_eur_per_mwh", "EUR/MWh", "price"),
     "supply": ("supply_c", "degC", None),
     "outdoor": ("temp_air", "degC", "temp_air"),
+    "gas": ("gas_eur_per_mwh", "EUR/MWh", None),
+    "river": ("river_c", "degC", None),
+    "waste_heat": ("waste_heat_c", "degC", None),
 }
-_OF_THE_GRID = ["price_eur_per_mwh", "overall_t_per_mwh", "displaced_t_per_mwh", "renewable_share"]
+_RELEASED = ("heat", "price", "supply", "outdoor")  # which take an unclear unit with a warning
+_HOUR, _LONGEST_BREAK = pd.Timedelta(hours=1), pd.Timedelta(days=4)  # as at Easter
 
 
 class Inputs(Parameters):
@@ -35,11 +44,28 @@ class Inputs(Parameters):
     """The network's supply temperature. Left out, `heat_file`'s if `supply_column` is given."""
     outdoor_file: Path | None = None
     """Air temperature, from which a heating curve gives the supply temperature."""
+    gas_file: Path | None = None
+    """The gas price by the hour, day or week. Under "law-2026", per gross calorific value."""
+    river_file: Path | None = None
+    """The water's temperature, for a river heat pump. Daily values do."""
+    waste_heat_file: Path | None = None
+    """The source's temperature, for a heat pump on waste heat."""
+    weather_file: Path | None = None
+    """Air temperature and sun, for heat pumps and solar fields."""
+    station: str = COAST
+    """Or this reference year."""
+    latitude: Number | None = None
+    """Of weather that names no place."""
+    longitude: Number | None = None
     heat_options: str | dict[str, Any] | None = None
     """For `heat_file` alone, as in "unit=kWh, stamps=end"."""
     price_options: str | dict[str, Any] | None = None
     supply_options: str | dict[str, Any] | None = None
     outdoor_options: str | dict[str, Any] | None = None
+    gas_options: str | dict[str, Any] | None = None
+    river_options: str | dict[str, Any] | None = None
+    waste_heat_options: str | dict[str, Any] | None = None
+    weather_options: str | dict[str, Any] | None = None
     heat_column: str | None = None
     price_column: str | None = None
     supply_column: str | None = None
@@ -61,37 +87,38 @@ class Inputs(Parameters):
     def _has_its_files(self) -> Self:
         files = {kind: getattr(self, f"{kind}_file") for kind in _FILES}
         files["supply"] = files["supply"] or files["heat"]
-        needs = {f"{kind}_column": file for kind, file in files.items()}
+        needs = {f"{kind}_column": files[kind] for kind in _RELEASED}
+        needs |= dict.fromkeys(["weather_options", "latitude", "longitude"], self.weather_file)
         needs |= {f"{kind}_options": file for kind, file in files.items()}
         needs["supply_options"] = self.supply_file or (self.supply_column and self.heat_file)
-        needs |= {"heat_unit": self.heat_file, "year": any(files.values())}
+        needs |= {"heat_unit": self.heat_file, "year": any([*files.values(), self.weather_file])}
         for option, file in needs.items():
             if getattr(self, option) is not None and not file:
                 raise field_error("has no file to apply to", option)
+        if self.gas_file and self.gas_eur_per_mwh is not None:
+            raise field_error("cannot be combined with gas_file", "gas_eur_per_mwh")
+        if self.weather_file and self.station != COAST:
+            raise field_error("cannot be combined with weather_file", "station")
         return self
 
-    def series(self) -> tuple[pd.DataFrame, list[str]]:
-        """One hourly year for `dispatch`, that of the first file given, and what was done."""
+    def series(self, plant: Plant | None = None) -> tuple[pd.DataFrame, list[str]]:
+        """One hourly year for `dispatch`, and what was done. A `plant` gets the weather it needs.
+
+        The year is that of the first among the files of heat, price, supply and outdoor air.
+        """
         frame = scenario_series(self.scenario, data=self.data)
         own = {kind: series for kind in _FILES if (series := self._read(kind)) is not None}
-        if {"supply", "outdoor"} <= own.keys():
+        needs = {column for unit in plant.units for column in unit.needs()} if plant else set()
+        if {"supply", "outdoor"} <= own.keys() and not needs:
             raise InputError("outdoor_file: cannot be combined with a supply temperature")
         notes = [note for series in own.values() for note in series.attrs["notes"]]
+        notes += self._warnings(float(frame["gas_eur_per_mwh"].mean()))
         if own:
-            index = whole_years([next(iter(own.values()))], "h", year=self.year, most=1)
-            by_weekday = onto_axis(frame[_OF_THE_GRID], index, align="weekday")
-            frame = onto_axis(frame.drop(columns=_OF_THE_GRID), index).join(by_weekday)
-            for kind, series in own.items():
-                fitted, said = fit_series(
-                    series, index, align="weekday" if kind == "price" else "date"
-                )
-                frame[_FILES[kind][0]], notes = fitted, notes + said
-            kept = frame.columns.difference([_FILES[kind][0] for kind in own])
-            notes.append(
-                f"From the scenario {self.scenario}, laid on that year: {', '.join(kept)}."
-            )
-        if "outdoor" in own:
-            frame["supply_c"] = heating_curve_c(frame.pop("temp_air"), frame["supply_c"].mean())
+            frame, said = self._joined(frame, own)
+            notes += said
+        if "outdoor" in own and "supply" not in own:
+            air_c = frame["temp_air"] if needs else frame.pop("temp_air")
+            frame["supply_c"] = heating_curve_c(air_c, frame["supply_c"].mean())
             notes.append(
                 "The supply temperature follows a heating curve of the outdoor air instead."
             )
@@ -99,10 +126,69 @@ class Inputs(Parameters):
             frame["supply_c"] += self.mean_supply_c - frame["supply_c"].mean()
         if self.gas_eur_per_mwh is not None:
             frame["gas_eur_per_mwh"] = self.gas_eur_per_mwh
+        if plant:
+            frame, said = self._with_weather(frame, plant, needs)
+            notes += said
         return frame, notes
 
+    def _joined(
+        self, frame: pd.DataFrame, own: dict[str, pd.Series]
+    ) -> tuple[pd.DataFrame, list[str]]:
+        notes, index = [], pd.DatetimeIndex(frame.index)
+        if leading := [own[kind] for kind in _RELEASED if kind in own]:
+            index = whole_years(leading[:1], "h", year=self.year, most=1)
+        elif self.year:
+            index = german_year(self.year)
+        frame = laid_on(frame, index)
+        for kind, series in own.items():
+            hourly, held = (series, []) if kind in _RELEASED else _held_by_the_hour(series, index)
+            align: Literal["weekday", "date"] = "weekday" if kind == "price" else "date"
+            frame[_FILES[kind][0]], said = fit_series(hourly, index, align=align)
+            notes += held + said
+        kept = frame.columns.difference([_FILES[kind][0] for kind in own])
+        notes.append(f"From the scenario {self.scenario}, laid on that year: {', '.join(kept)}.")
+        return frame, notes
+
+    def _with_weather(
+        self, frame: pd.DataFrame, plant: Plant, needs: set[str]
+    ) -> tuple[pd.DataFrame, list[str]]:
+        sources = {getattr(unit, "source", None) for unit in plant.units}
+        has_use = {"river": "river" in sources, "waste_heat": "waste_heat" in sources}
+        for kind, is_used in (has_use | {"weather": bool(needs - set(frame))}).items():
+            if getattr(self, f"{kind}_file") and not is_used:
+                raise InputError(f"{kind}_file: no unit of the plant needs it")
+        if not self.weather_file:
+            return with_weather(frame, plant, self.station)
+        file = data_file(
+            self.weather_file, self.weather_options, "weather_options", timezone=self.timezone
+        )
+        weather = read_weather(file, latitude=self.latitude, longitude=self.longitude)
+        frame, notes = with_weather(frame, plant, weather)
+        return frame, [*weather.notes, *notes]
+
+    def _warnings(self, gas_eur_per_mwh: float) -> list[str]:
+        """Prices and rules of different times make a heat cost that looks right and is not."""
+        if self.scenario == LAW:
+            if self.price_file or self.data == "measured":
+                return []
+            text = (
+                f"{LAW} without a price_file runs on stand-in power prices: those of 2018, "
+                f"stretched to the mean and spread of {YEAR}. Give a price_file before you decide"
+            )
+        elif self.price_file or self.gas_file:
+            has_gas = self.gas_file or self.gas_eur_per_mwh is not None
+            text = (
+                f"your prices run under the report's scenario {self.scenario}, with its rules and "
+                f"costs{', though not' if has_gas else ' and'} its gas price of "
+                f"{gas_eur_per_mwh:.2f} EUR/MWh. For today's, give -p scenario {LAW}"
+            )
+        else:
+            return []
+        logging.getLogger("koppel.district").warning("Warning: %s", text)
+        return [f"Warning: {text}"]
+
     def _read(self, kind: str) -> pd.Series | None:
-        path, column = getattr(self, f"{kind}_file"), getattr(self, f"{kind}_column")
+        path, column = getattr(self, f"{kind}_file"), getattr(self, f"{kind}_column", None)
         if path is None and kind == "supply" and column:
             path = self.heat_file
         if path is None:
@@ -116,4 +202,19 @@ class Inputs(Parameters):
         file = data_file(path, getattr(self, name), name, column=column, **shared)
         if kind == "heat" and self.heat_unit and not file.unit:
             file = file.replace(unit=self.heat_unit)
-        return read_series(file, unit, prefer=role, default_unit=unit)
+        return read_series(file, unit, prefer=role, default_unit=unit, strict=kind not in _RELEASED)
+
+
+def _held_by_the_hour(series: pd.Series, index: pd.DatetimeIndex) -> tuple[pd.Series, list[str]]:
+    """A price or a water temperature, unlike a load, holds for each hour of its day or week."""
+    if (step := step_of(series.index, str(series.name))) <= _HOUR:
+        return series, []
+    # Days are cut in UTC and years in Berlin, and a year may begin with a holiday.
+    given = series.dropna()
+    first, end = given.index[0], given.index[-1] + step
+    first = index[0] if pd.Timedelta(0) < first - index[0] <= _LONGEST_BREAK else first
+    end = index[-1] + _HOUR if pd.Timedelta(0) <= index[-1] - end < _LONGEST_BREAK else end
+    hours = pd.date_range(first, end, freq="h", inclusive="left")
+    held = given.reindex(hours, method="ffill", tolerance=step + _LONGEST_BREAK - _HOUR)
+    held[hours < given.index[0]] = given.iloc[0]
+    return held, [f"{series.name}: each value holds until the next, over breaks of up to 4 days."]
