@@ -52,8 +52,9 @@ def fill_values(hours: Hours, states: States, first: int, values: Values, margin
             count = _price(hours, states, first + k, running, curve, moves, (fixed, margin))
             begin = states.group_start[group] * width + margin
             own = best[begin : states.group_start[group + 1] * width]
-            _by_whole_cells(own, values[k + 1], begin, moves, whole)
-            _by_parts_of_cells(own, values[k + 1], begin, moves, whole, count)
+            at_rest = begin - hours.shift[first + k]
+            _by_whole_cells(own, values[k + 1], at_rest, moves, whole)
+            _by_parts_of_cells(own, values[k + 1], at_rest, moves, whole, count)
         _after_loss(hours, states, best, here, margin)
         for bound in range(len(states.unit)):
             start_cost = np.float32(hours.start_cost[first + k, states.unit[bound]])

@@ -39,7 +39,7 @@ def follow(
     margin = (values.shape[1] - len(states.row) * hours.levels) // (len(states.row) + 1)
     width = hours.levels + margin
     for t in range(first, first + len(values) - 1):
-        content *= hours.store.kept
+        content = hours.store.kept * content - hours.shift[t] * hours.cell
         least, chosen = np.inf, state
         for switched in range(1 << len(states.unit)):
             after, start_cost = _successor(hours, states, t, state, switched)

@@ -6,7 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from koppel._schema import Array
-from koppel.solvers._commitment._problem import Commitment, Hull, Merit, Problem, Store
+from koppel.solvers._commitment._problem import (
+    Commitment,
+    Hull,
+    Merit,
+    Problem,
+    Store,
+    hull,
+    merit_order,
+)
 from koppel.solvers._commitment._supply import change_of, flow_of
 from koppel.solvers._store_path import InfeasibleError, StepCosts, cheapest_path
 
@@ -36,6 +44,33 @@ def polished(
     flows = [_best_flows(store, curves, *_range(store, direction)) for direction in directions]
     found = [one for one in flows if one is not None] or [flow]
     return min((_dispatched(problem, hulls, merit, on, one) for one in found), key=lambda c: c.cost)
+
+
+def relaxed_content(problem: Problem) -> Array:
+    """The store's best path if units ran at any share of their corners, without starts."""
+    store = problem.store._replace(min_flow=0.0)
+    hulls = [
+        hull(unit._replace(output=_or_off(unit.output), cost=_or_off(unit.cost)))
+        for unit in problem.units
+    ]
+    on = np.ones((len(problem.demand), len(hulls)), bool)
+    limit = np.full(len(on), store.max_flow)
+    curves = _curves(problem, merit_order(hulls), on)
+    costs = _seen_through_store(store, curves, -limit, limit)
+    # Where losses pay, the slopes fall. Their order does not matter for a guide.
+    order = np.argsort(costs.slopes, axis=1)
+    widths, slopes = (np.take_along_axis(np.asarray(part), order, 1) for part in costs[1:])
+    worth = 2 * problem.mismatch_price / store.efficiency
+    costs, (low, high) = StepCosts(costs.least, widths, slopes), store_bounds(store, len(on))
+    try:
+        return cheapest_path(costs, low, high, kept=store.kept, start=store.start).content
+    except InfeasibleError:  # It cannot even make up for its loss, so it fills as it can.
+        ends = {"kept": store.kept, "start": store.start, "end_price": worth}
+        return cheapest_path(costs, 0, high, **ends).content
+
+
+def _or_off(corners: Array) -> Array:
+    return np.pad(corners, ((0, 0), (1, 0)))
 
 
 def store_bounds(store: Store, hours: int) -> tuple[Array, float]:

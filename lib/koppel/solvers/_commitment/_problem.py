@@ -34,6 +34,8 @@ class Store(NamedTuple):
     kept: float = 1.0
     start: float = 0.0
     least_end: float = 0.0
+    window: float = 0.0
+    """The span of content that the grid of levels covers at a time; 0 for the whole capacity."""
 
 
 class Problem(NamedTuple):

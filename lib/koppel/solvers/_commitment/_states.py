@@ -2,7 +2,8 @@
 
 A unit's states form a ring: on for 1 … up hours, then off for 1 … down hours. Each hour it moves
 on by one, and may instead stay in the last state of either half. A unit without start cost and
-minimum times needs no state: it is *free*, and is chosen anew in each hour.
+minimum times needs no state: it is *free*, and is chosen anew in each hour. If it can also idle
+at no cost, as a solar field can, there is nothing to choose: it is always *ready*.
 """
 
 import math
@@ -40,6 +41,11 @@ def is_free(unit: Unit) -> bool:
     return unit.min_up_h <= 1 and unit.min_down_h <= 1 and not np.any(unit.start_cost)
 
 
+def is_ready(unit: Unit) -> bool:
+    idles = ((unit.output == 0) & (unit.cost == 0)).any(axis=1)
+    return is_free(unit) and bool(idles.all())
+
+
 def count_states(units: Sequence[Unit]) -> int:
     return math.prod(sum(_halves(unit)) for unit in units if not is_free(unit))
 
@@ -53,6 +59,7 @@ def joint_states(units: Sequence[Unit]) -> States:
     running = (digits < up) @ (1 << bound)
     group_set, counts = np.unique(running, return_counts=True)
     free = sum(1 << i for i, unit in enumerate(units) if is_free(unit))
+    ready = sum(1 << i for i, unit in enumerate(units) if is_ready(unit))
     at_start = np.where([units[i].on_at_start for i in bound], up, ring) - 1
     return States(
         bound,
@@ -63,7 +70,7 @@ def joint_states(units: Sequence[Unit]) -> States:
         running,
         group_set,
         np.append(0, np.cumsum(counts)),
-        np.array([subset for subset in range(free + 1) if subset & free == subset]),
+        np.array([one for one in range(free + 1) if one & free == one and one & ready == ready]),
         int(at_start @ stride),
     )
 

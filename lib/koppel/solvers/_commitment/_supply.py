@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from koppel._jit import step
 from koppel._schema import Array, Values
@@ -23,6 +24,8 @@ class Hours(NamedTuple):
     cell: float
     """Content between two levels of the grid."""
     levels: int
+    shift: NDArray[np.int64]
+    """By how many cells the grid rises in each hour. Content counts from its lowest level."""
 
 
 @step

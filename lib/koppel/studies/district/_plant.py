@@ -18,6 +18,7 @@ from koppel.studies.district.units import DEFAULTS, AnyUnit, as_unit
 CONCEPTS = ("A1", "A2", "A3", "A4", "A5", "A3+", "A5+")
 """The plant concepts of the ENKF report."""
 STORE_NAME = "Heat store"
+_PIT_WINDOW_H = 12  # of the highest flow; see docs/district.md
 _Part = TypeVar("_Part", bound="AnyUnit | HeatStore")
 
 
@@ -155,6 +156,7 @@ class Plant(Document):
             1 - store.loss_per_h,
             start,
             start,
+            _PIT_WINDOW_H * flow if store.type == "pit" else 0.0,
         )
 
     def _peak_mw(self) -> float:

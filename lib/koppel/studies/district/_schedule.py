@@ -122,7 +122,9 @@ class Schedule:
                 "heat_share": heat / (heat.sum() or 1.0),
                 "power_mwh": self.of("power_mw").sum(),
                 "fuel_mwh": self.of("fuel_mw").sum(),
-                "operating_h": self.of("on").sum(),
+                "operating_h": (
+                    self.of("on") & (self.of("heat_mw") + self.of("fuel_mw") > 0)
+                ).sum(),
                 "full_load_h": heat / pd.Series(self.plant.heat_mw()),
                 "starts": self.of("start").sum(),
             }
