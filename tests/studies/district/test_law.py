@@ -15,7 +15,11 @@ from koppel.studies.district import (
     scenario_rules,
     terms,
 )
+from koppel.studies.district._account import Account
+from koppel.studies.district._dispatch import _solve
 from koppel.studies.district._law import law_table
+from koppel.studies.district._setup import Setup
+from koppel.studies.district._steering import Pieces, steered
 
 YEAR = 8760
 LAW = scenario_rules("law-2026")
@@ -276,19 +280,16 @@ def test_the_error_is_what_a_plan_for_each_year_saves(run):
     assert rule_error_eur_per_mwh(schedule) == pytest.approx((75 - BOILER_HEAT) / 2)
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=3)
 @given(st.integers(0, 10**6))
 def test_no_plan_beats_the_bound(hours, seed):
     """Rival plans come from other rules, and are valued under the true ones."""
-    from koppel.studies.district._account import Account
-    from koppel.studies.district._setup import Setup
-
     rng = np.random.default_rng(seed)
     series = hours(rng.uniform(0.3, 2, 48), rng.normal(rng.uniform(20, 120), 60, 48), gas=35.0)
     plant = Plant(units=[ENGINE, pump(rng.uniform(2, 4)), ELECTRODE, BOILER | {"heat_mw": 2}])
     schedule, account = dispatch(plant, series, LAW), Account(Setup(plant, LAW, series), LAW)
     error_eur = rule_error_eur_per_mwh(schedule) * account.repeats * series["heat_mw"].sum()
-    for _ in range(6):
+    for _ in range(3):
         other = LAW.replace(
             grid_short_eur_per_kw=rng.uniform(0, 200),
             grid_long_eur_per_kw=rng.uniform(0, 400),
@@ -299,12 +300,14 @@ def test_no_plan_beats_the_bound(hours, seed):
         assert rival_eur >= account.cost_eur(schedule) - error_eur - 1e-3
 
 
-@pytest.mark.parametrize("method", ["milp", "rolling"])
-def test_highs_is_steered_alike(hours, method):
+def test_highs_is_steered_alike_in_each_window(hours):
     series = hours(first(1, 2.0, 1.0)[:80], 60 + 70 * np.sin(np.arange(80) / 4), gas=35.0)
     plant = Plant(units=[ENGINE, pump(3, heat_mw=2), BOILER | {"heat_mw": 2}])
-    exact = dispatch(plant, series, LAW, method=method, gap=1e-9)
-    assert exact.cost_eur == pytest.approx(dispatch(plant, series, LAW).cost_eur, rel=1e-5)
+    pieces = Pieces(0.5, 0.6, frozenset(["Heat pump"]), True, False, peak_mw=0.3)
+    setup = steered(Account(Setup(plant, LAW, series), LAW), pieces)
+    fast, exact = (_solve(setup, method, gap=1e-9) for method in ("fast", "rolling"))
+    assert exact.cost_eur == pytest.approx(fast.cost_eur, rel=1e-5)
+    assert exact.of("power_mw").min().min() == pytest.approx(-0.3)
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ class Outcome:
 
     heat_mwh: float
     investment_eur: float
-    """Less grants. A unit that wears out within the rules' life counts pro rata again."""
+    """Less grants."""
     cash_flow_eur: pd.DataFrame
     """A year's items by unit, positive for income. Heat sales belong to no unit and are left out,
     and so are operating support and a bonus that is paid outside the dispatch."""
@@ -65,9 +65,11 @@ class Outcome:
 def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None = None) -> Outcome:
     """Value one year's schedule, or the same schedule under other `rules` or a plant's other costs.
 
-        NPV = −I₀ + a·(heat sales + cash flow) + bonus + support,    LCOH = heat price − NPV / (a·heat)
+        NPV = −I₀ + a·(heat sales + cash flow − renewal) + bonus + support
+        LCOH = heat price − NPV / (a·heat)
 
-    where a is the present value of 1 € a year.
+    where a is the present value of 1 € a year. A part with a life of its own is written off over
+    that life; `renewal` is the difference.
     """
     rules, plant, series = rules or schedule.rules, plant or schedule.plant, schedule.series
     heat_mwh, ran = float(series["heat_mw"].sum()), schedule.plant
@@ -75,30 +77,16 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
         raise InputError("plant: may differ from the schedule's in its costs, not in its sizes")
     if len(series) not in YEAR_H or not heat_mwh:
         raise InputError(f"a value needs a whole year with some load, not {len(series):,} hours")
-    setup, sizes = Setup(plant, rules, series), plant.heat_mw()
-    cash, invest, flows = {}, {}, flows_of(schedule)
-    for unit in plant.units:
-        invest[unit.name], fixed_eur = unit.capital(sizes[unit.name])
-        items = {k: eur.sum() for k, eur in setup.cash_eur(unit, flows[unit.name]).items()}
-        start_eur = schedule.units["start", unit.name].to_numpy(float) @ setup.start_eur(unit)
-        cash[unit.name] = items | {"starts": -start_eur, "fixed": -fixed_eur}
-    if store := plant.store:
-        capacity_mwh = plant.store_limits().capacity
-        invest[STORE_NAME] = store.invest_eur_per_mwh * capacity_mwh
-        cash[STORE_NAME] = {"fixed": -store.fixed_eur_per_mwh_a * capacity_mwh}
-
+    setup = Setup(plant, rules, series)
+    invest, cash_flow = _invest_and_cash(setup, schedule)
     aid = (_aid_by_law if isinstance(rules, Law) else _aid_of_report)(setup, schedule, invest)
-    cash_flow = pd.DataFrame(cash).T.add(
-        pd.DataFrame(aid.charges, [*cash], dtype=float), fill_value=0
-    )
-    cash_flow = cash_flow[[*dict.fromkeys([*cash[plant.units[0].name], *aid.charges])]].fillna(0.0)
+    names = cash_flow.index
+    for item, by_unit in aid.charges.items():
+        cash_flow[item] = cash_flow.get(item, 0.0) - pd.Series(by_unit, names, float).fillna(0)
     worth = 1 / annuity_factor(rules.interest, rules.life_a)
-    once = pd.DataFrame(
-        {"investment": invest, "grant": aid.grant, "bonus": aid.bonus, "support": aid.support},
-        cash_flow.index,
-        dtype=float,
-    ).fillna(0.0)
-    spread = once * [1, -1, -1, -1] / worth
+    present = {"investment": invest, "grant": aid.grant, "bonus": aid.bonus, "support": aid.support}
+    once = pd.DataFrame(present, names, dtype=float).fillna(0.0)
+    spread = (once * [1, -1, -1, -1] / worth).assign(renewal=_renewal_eur(setup, once))
     costs = pd.concat([spread, -cash_flow], axis="columns").T.groupby(level=0, sort=False).sum().T
     lcoh = float(costs.to_numpy().sum()) / heat_mwh
     npv_eur = worth * heat_mwh * (rules.heat_price_eur_per_mwh - lcoh)
@@ -119,6 +107,29 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
         grant_eur,
         aid.bew_eur,
     )
+
+
+def _invest_and_cash(setup: Setup, schedule: Schedule) -> tuple[_ByUnit, pd.DataFrame]:
+    plant, sizes, flows = setup.plant, setup.plant.heat_mw(), flows_of(schedule)
+    cash, invest = {}, {}
+    for unit in plant.units:
+        invest[unit.name], fixed_eur = unit.capital(sizes[unit.name])
+        items = {k: eur.sum() for k, eur in setup.cash_eur(unit, flows[unit.name]).items()}
+        start_eur = schedule.units["start", unit.name].to_numpy(float) @ setup.start_eur(unit)
+        cash[unit.name] = items | {"starts": -start_eur, "fixed": -fixed_eur}
+    if plant.store:
+        invest[STORE_NAME], fixed_eur = plant.store.capital(plant.store_limits().capacity)
+        cash[STORE_NAME] = {"fixed": -fixed_eur}
+    return invest, pd.DataFrame(cash).T.fillna(0.0)
+
+
+def _renewal_eur(setup: Setup, once: pd.DataFrame) -> pd.Series:
+    """What a part's own life adds to a year: a shorter one is renewed, without a grant."""
+    plant, rules = setup.plant, setup.rules
+    lives = [part.life_a or rules.life_a for part in (*plant.units, plant.store) if part]
+    more = np.array([annuity_factor(rules.interest, life_a) for life_a in lives])
+    more -= annuity_factor(rules.interest, rules.life_a)
+    return more * (once["investment"] - once["grant"] * (more < 0))
 
 
 def _aid_of_report(setup: Setup, schedule: Schedule, invest: _ByUnit) -> _Aid:
@@ -163,10 +174,7 @@ def _aid_by_law(setup: Setup, schedule: Schedule, invest: _ByUnit) -> _Aid:
         grant = _at_most(grant, law.bew_gap_eur)
         support = _at_most(support, law.bew_gap_eur - sum(grant.values()))
     bew_eur = sum(grant.values()) + sum(support.values())
-    charges = {
-        item: {name: -eur for name, eur in by_unit.items()}
-        for item, by_unit in (("levies", year.first_power_eur), ("grid_fees", year.grid_eur))
-    }
+    charges = {"levies": year.first_power_eur, "grid_fees": year.grid_eur}
     return _Aid({STORE_NAME: for_store} | grant, bonus, support, bew_eur, charges)
 
 
@@ -198,10 +206,8 @@ def _bonus_value_eur(annual_mwh: float, rating_mw: float, rules: Rules) -> float
 
 
 def co2_t(schedule: Schedule, factor: str, rules: Rules) -> float:
-    """Σ e_gas·fuel − e_t·power, with the hourly `factor` of the series."""
+    """Σ e_fuel·fuel − e_t·power, with the hourly `factor` of the series."""
     if factor not in schedule.series:
         return np.nan
-    fuel, power = (
-        schedule.of(quantity).sum(axis="columns") for quantity in ("fuel_mw", "power_mw")
-    )
-    return float(rules.gas_t_per_mwh * fuel.sum() - schedule.series[factor] @ power)
+    sold_mw = schedule.of("power_mw").sum(axis="columns")
+    return float(schedule.fuel_co2_t(rules.gas_t_per_mwh) - schedule.series[factor] @ sold_mw)

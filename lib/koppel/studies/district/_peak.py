@@ -27,22 +27,21 @@ class PowerDemand:
             / np.maximum(full[unit.name].heat, 1e-12)
             for unit in steered.plant.units
         }
-        hours = np.arange(len(steered.series))
-        cost = np.array([*(per_heat[u.name] for u in others), 0 * hours + _NEEDED_EUR_PER_MWH])
-        room = np.array([*(full[u.name].heat for u in others), 0 * hours + np.inf])
-        order = cost.argsort(axis=0)
-        cost, reach = np.sort(cost, axis=0), np.take_along_axis(room, order, 0).cumsum(axis=0)
+        ones = np.ones(len(steered.series))
+        cost = np.array([*(per_heat[u.name] for u in others), _NEEDED_EUR_PER_MWH * ones])
+        room = np.array([*(full[u.name].heat for u in others), np.inf * ones])
+        reach = np.take_along_axis(room, cost.argsort(axis=0), 0).cumsum(axis=0)
+        cost, edges = np.sort(cost, axis=0)[::-1], np.vstack([reach[::-1], -np.inf * ones])
 
-        # Each unit in thirds, since what it displaces gets cheaper as the load left falls.
-        left, widths, savings = steered["heat_mw"], [], []
+        # One step for each electric unit and each unit that it displaces, the dearest first.
+        left, widths, savings = steered["heat_mw"], list[Array](), list[Array]()
         for unit in account.electric:
             own, (_, power, heat) = flows[unit.name], full[unit.name]
-            for _ in range(3):
-                displaced = cost[(reach < left - own.heat / 6).sum(axis=0), hours]
-                cop = heat / np.maximum(-power, 1e-12)
-                savings.append(np.maximum(displaced - per_heat[unit.name], 0) * cop)
-                widths.append(-own.power / 3)
-                left = left - own.heat / 3
+            displaced = -np.diff(np.clip(edges, left - own.heat, left), axis=0)
+            widths.extend(displaced * -own.power / np.maximum(own.heat, 1e-12))
+            cop = heat / np.maximum(-power, 1e-12)
+            savings.extend(np.maximum(cost - per_heat[unit.name], 0) * cop)
+            left = left - own.heat
         self._top, self._saving = np.cumsum(widths, axis=0), np.array(savings)
         self._width = np.array(widths)
         self.levels_mw = np.linspace(0, self._top.max(), _LEVELS + 1)

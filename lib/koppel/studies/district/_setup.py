@@ -77,24 +77,22 @@ class Setup:
         return {name: self[name] for name in _OPTIONAL if name in self.series}
 
     def corners(self, unit: AnyUnit) -> Corners:
-        corners = unit.corners(self.plant.heat_mw()[unit.name], self["supply_c"], self.hourly)
-        if self.steering and corners.power.min() < 0:
-            return _held_to(corners, self._steering(unit)["most_mw"].to_numpy())
-        return corners
+        return self._corners[unit.name]
 
     def full_load(self, unit: AnyUnit) -> Corners:
         """In each hour, the corner with the most heat."""
         return _most_heat(self.corners(unit))
 
     def rated(self, unit: AnyUnit) -> Corners:
-        """The same at the rating's supply temperature, as single numbers."""
+        """A CHP unit's at the rating's supply temperature, as single numbers."""
         corners = unit.corners(self.plant.heat_mw()[unit.name], np.array([DEFAULTS["rating_c"]]))
         return Corners(*(flow[0] for flow in _most_heat(corners)))
 
     @cached_property
     def firing_mw(self) -> float:
         """The most that all units together can burn."""
-        return sum(float(self.corners(unit).fuel.max()) for unit in self.plant.units)
+        fired = [unit for unit in self.plant.units if unit.carrier in ("gas", "wood")]
+        return sum(float(self.corners(unit).fuel.max()) for unit in fired)
 
     @property
     def co2_eur_per_t(self) -> float:
@@ -163,6 +161,16 @@ class Setup:
                 )
             )
         return commitment.Problem(self["heat_mw"], units, self.plant.store_limits())
+
+    @cached_property
+    def _corners(self) -> dict[str, Corners]:
+        sizes, fields = self.plant.heat_mw(), {}
+        for unit in self.plant.units:
+            own = unit.corners(sizes[unit.name], self["supply_c"], self.hourly)
+            if self.steering and own.power.min() < 0:
+                own = _held_to(own, self._steering(unit)["most_mw"].to_numpy())
+            fields[unit.name] = own
+        return fields
 
     def _steering(self, unit: AnyUnit) -> pd.DataFrame:
         return (self.steering or {})[unit.name].reindex(self.series.index)

@@ -151,7 +151,8 @@ def law_items(law: Law, gas_eur_per_mwh: float | None = None) -> pd.DataFrame:
     used = dict(law) | {"gas_eur_per_mwh": gas_eur_per_mwh}
     for name in table.index:
         if used[name] is not None and abs(used[name] - table.loc[name, "value"]) > 1e-9:
-            table.loc[name, ["value", "status", "date", "origin"]] = [used[name], "yours", "", ""]
+            table.loc[name, "value"] = float(used[name])
+            table.loc[name, ["status", "date", "origin"]] = ["yours", "", ""]
     for whole, parts in _REPLACED.items():
         if used[whole] is not None:
             table.loc[table.index.str.match(parts), "status"] = "replaced"
@@ -173,6 +174,8 @@ def law_remarks(schedule: Schedule) -> list[str]:
     setup = Setup(schedule.plant, law, schedule.series)
     account = Account(setup, law)
     year, remarks = account.settle(flows_of(schedule)), []
+    if old := schedule.plant.uncatalogued():
+        remarks.append(f"The Technikkatalog lacks, so the report's costs stay: {', '.join(old)}.")
     if account.chp and account.bonus_eur_per_mwh:
         paid_h = law.bonus_hours(year.bonus_full_load_h)
         remarks.append(
