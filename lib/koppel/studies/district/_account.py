@@ -108,10 +108,10 @@ class Account:
             _, power, heat = flows[name := unit.name]
             support[name] = rate * self.repeats * float((heat + power).sum())
             if name in drawn:
-                cost = self.repeats * drawn[name] @ setup.power_eur_per_mwh(unit)
+                cost = self.repeats * float(drawn[name] @ setup.power_eur_per_mwh(unit))
                 most = law.bew_power_cost_share * max(cost + grid[name] + first[name], 0.0)
                 if most < support[name]:
-                    support[name] = float(most)
+                    support[name] = most
                     capped.add(name)
         # Power made while heat is thrown away is no CHP power (KWKG § 2, no. 16).
         chp_mwh = sum(

@@ -45,7 +45,7 @@ def dispatch(
     other two also get a lower bound on the cost.
 
     Under `Law`, prices that stand for its yearly rules steer the schedule, and count in its
-    `cost_eur`. Finding them takes one to four runs; `rule_error_eur_per_mwh` says how good they are.
+    `cost_eur`. Finding them takes one to four runs; see `rule_error_eur_per_mwh`.
     """
     if method not in (None, *_METHODS):
         raise InputError("method: " + unknown("method", method, _METHODS))
@@ -74,7 +74,7 @@ def rule_error_eur_per_mwh(schedule: Schedule) -> float:
     if law.bew_gap_eur is not None and evaluate(schedule).bew_eur > law.bew_gap_eur - 0.01:
         law = law.replace(bew_a=0)  # No operation would then earn more support.
     account = Account(Setup(schedule.plant, law, schedule.series), law)
-    solve = partial(_solve, method=schedule.method)
+    solve = partial(_solve, method=None)
     heat_mwh = account.repeats * float(schedule.series["heat_mw"].sum())
     return _steering.most_saving_eur(account, schedule, solve) / (heat_mwh or 1.0)
 

@@ -79,7 +79,10 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
         raise InputError(f"a value needs a whole year with some load, not {len(series):,} hours")
     setup = Setup(plant, rules, series)
     invest, cash_flow = _invest_and_cash(setup, schedule)
-    aid = (_aid_by_law if isinstance(rules, Law) else _aid_of_report)(setup, schedule, invest)
+    if isinstance(rules, Law):
+        aid = _aid_by_law(Account(setup, rules), schedule, invest)
+    else:
+        aid = _aid_of_report(setup, schedule, invest)
     names = cash_flow.index
     for item, by_unit in aid.charges.items():
         cash_flow[item] = cash_flow.get(item, 0.0) - pd.Series(by_unit, names, float).fillna(0)
@@ -134,7 +137,7 @@ def _renewal_eur(setup: Setup, once: pd.DataFrame) -> pd.Series:
 
 def _aid_of_report(setup: Setup, schedule: Schedule, invest: _ByUnit) -> _Aid:
     rules, sizes, power = setup.rules, setup.plant.heat_mw(), schedule.of("power_mw")
-    eligible_mwh = power.T @ (setup["price_eur_per_mwh"] >= 0)
+    eligible_mwh = power[setup["price_eur_per_mwh"] >= 0].sum().to_dict()
     bonus = {
         unit.name: _bonus_value_eur(
             eligible_mwh[unit.name], unit.rating_mw(sizes[unit.name]), rules
@@ -150,15 +153,14 @@ def _aid_of_report(setup: Setup, schedule: Schedule, invest: _ByUnit) -> _Aid:
     return _Aid({STORE_NAME: grant}, bonus, {}, 0.0, {})
 
 
-def _aid_by_law(setup: Setup, schedule: Schedule, invest: _ByUnit) -> _Aid:
+def _aid_by_law(account: Account, schedule: Schedule, invest: _ByUnit) -> _Aid:
     """A store takes the CHP act's grant or BEW's, whichever is more."""
-    assert isinstance(law := setup.rules, Law)
-    account, totals = Account(setup, law), schedule.totals()
+    setup, law, totals = account.setup, account.law, schedule.totals()
     year, worth = account.settle(flows_of(schedule)), 1 / annuity_factor(law.interest, law.life_a)
     chp = [unit.name for unit in account.chp]
     green = [unit.name for unit in setup.plant.units if unit.kind in _RENEWABLE]
     sold_mwh = totals.loc[chp, "power_mwh"]
-    bonus = (worth * year.bonus_eur * sold_mwh / (sold_mwh.sum() or 1.0)).to_dict()
+    bonus = {n: worth * year.bonus_eur * sold_mwh[n] / (sold_mwh.sum() or 1.0) for n in chp}
 
     store_eur, shares = invest.get(STORE_NAME, 0.0), totals["heat_share"]
     for_store = law.store_grant_eur(

@@ -205,7 +205,7 @@ class Law(Rules):
         return np.maximum(self.bonus_2026_h - self.bonus_decline_h * later_a, self.bonus_least_h)
 
     def heat_pump_support(self, scop: float) -> float:
-        """BEW's € per MWh from the source, (4 + 127.5/SCOP)·SCOP/(SCOP − 1), before the cost cap."""
+        """€ per MWh from the source, (4 + 127.5/SCOP)·SCOP/(SCOP − 1), before the cost cap."""
         if scop < self.bew_least_scop:
             return 0.0
         per_heat = self.bew_heat_eur_per_mwh + self.bew_power_eur_per_mwh / scop

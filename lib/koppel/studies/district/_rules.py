@@ -50,7 +50,7 @@ def scenario_rules(name: str) -> Rules:
     if name == LAW:
         from koppel.studies.district._law import Law  # which builds on this module
 
-        return Law()
+        return Law.among({})
     if name not in SCENARIOS:
         raise InputError(unknown("scenario", name, (*SCENARIOS, LAW)))
     return Rules(**read_rows("district/scenarios")[name])

@@ -104,7 +104,7 @@ def most_saving_eur(
     year, early = account.settle(flows), law.supported_share()
     shares = min(
         ((first, later) for first in _SHARES for later in _SHARES),
-        key=lambda pair: _bonus_slack_eur(account, *pair, year.bonus_full_load_h),
+        key=lambda pair: _bonus_slack_eur(account, pair[0], pair[1], year.bonus_full_load_h),
     )
     is_supported = any(account.support_eur_per_mwh(unit) for unit in schedule.plant.units)
     most_mwh = -account.repeats * sum(

@@ -16,7 +16,7 @@ from koppel.studies.district._plant import Plant
 from koppel.studies.district._rules import LAW
 from koppel.studies.district._today import YEAR, laid_on
 from koppel.studies.district._weather import COAST, with_weather
-from koppel.studies.district.series import heating_curve_c, scenario_series
+from koppel.studies.district.series import STAND_INS, heating_curve_c, scenario_series
 
 # The column that each file fills, its unit, and its role for the reader.
 _FILES = {
@@ -131,6 +131,25 @@ class Inputs(Parameters):
             notes += said
         return frame, notes
 
+    def stand_ins(self) -> str:
+        """What stands in for the series that have no file, for the reader."""
+        if self.scenario != LAW:
+            return f"For what you do not give: {STAND_INS[self.data]}"
+        is_measured = self.data == "measured"
+        network = "Flensburg's of 2016" if is_measured else "a model of Flensburg's"
+        stretched = "2018, stretched to the mean and spread of 2024, but without its cheap noons"
+        has_supply = self.supply_file or self.supply_column or self.outdoor_file
+        sentences = {
+            f"The load is {network}.": not self.heat_file,
+            f"The supply temperature is {network}.": not has_supply,
+            f"Power prices are those of {YEAR if is_measured else stretched}.": not self.price_file,
+            "The gas price is constant.": not self.gas_file,
+            "Cold and dear hours meet only by chance.": not (self.heat_file and self.price_file),
+            "The overall CO2 factor of power is brought to the Technikkatalog's for 2025, and that "
+            "of displaced power is the report's of 2016.": True,
+        }
+        return " ".join(sentence for sentence, holds in sentences.items() if holds)
+
     def _joined(
         self, frame: pd.DataFrame, own: dict[str, pd.Series]
     ) -> tuple[pd.DataFrame, list[str]]:
@@ -213,7 +232,7 @@ def _held_by_the_hour(series: pd.Series, index: pd.DatetimeIndex) -> tuple[pd.Se
     given = series.dropna()
     first, end = given.index[0], given.index[-1] + step
     first = index[0] if pd.Timedelta(0) < first - index[0] <= _LONGEST_BREAK else first
-    end = index[-1] + _HOUR if pd.Timedelta(0) <= index[-1] - end < _LONGEST_BREAK else end
+    end = index[-1] + _HOUR if -step <= index[-1] - end < _LONGEST_BREAK else end
     hours = pd.date_range(first, end, freq="h", inclusive="left")
     held = given.reindex(hours, method="ffill", tolerance=step + _LONGEST_BREAK - _HOUR)
     held[hours < given.index[0]] = given.iloc[0]

@@ -17,7 +17,6 @@ from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Setup
 
 __all__ = [
-    "LAW_STAND_INS",
     "chosen_rules",
     "law_items",
     "law_remarks",
@@ -25,23 +24,6 @@ __all__ = [
     "prices_used",
     "unconfirmed",
 ]
-
-_OF_TODAY = (
-    " Gas is constant. The overall CO2 factor is brought to the Technikkatalog's for 2025; that of "
-    "displaced power is the report's of 2016. Weather and prices are of different years, so cold "
-    "and dear hours meet only by chance."
-)
-LAW_STAND_INS = {
-    "standard": (
-        "Load and supply temperature are a model of Flensburg's. Power prices are those of 2018, "
-        "stretched to the mean and spread of 2024; they lack its cheap solar noons." + _OF_TODAY
-    ),
-    "measured": (
-        "Load and supply temperature are Flensburg's of 2016, and power prices those of 2024."
-        + _OF_TODAY
-    ),
-}
-"""What each edition's series are under "law-2026", for the reader."""
 
 # What each of the figures for a whole group takes the place of, by the start of the name.
 _REPLACED = {
@@ -150,8 +132,8 @@ def law_items(law: Law, gas_eur_per_mwh: float | None = None) -> pd.DataFrame:
     table = law_table()[["meaning", "value", "unit", "status", "date", "origin"]].copy()
     used = dict(law) | {"gas_eur_per_mwh": gas_eur_per_mwh}
     for name in table.index:
-        if used[name] is not None and abs(used[name] - table.loc[name, "value"]) > 1e-9:
-            table.loc[name, "value"] = float(used[name])
+        if (own := used[name]) is not None and abs(own - table["value"][name]) > 1e-9:
+            table.loc[name, "value"] = float(own)
             table.loc[name, ["status", "date", "origin"]] = ["yours", "", ""]
     for whole, parts in _REPLACED.items():
         if used[whole] is not None:
@@ -199,16 +181,17 @@ def law_remarks(schedule: Schedule) -> list[str]:
             f"It draws up to {year.peak_mw:.3g} MW for {year.bought_mwh / year.peak_mw:,.0f} hours "
             f"of use, and pays the grid fees for {pair} use."
         )
-    for name, scop in account.scop.items():
+    for name, scop in account.scop.items() if law.bew_a else ():
         if not (rate := law.heat_pump_support(scop)):
-            verdict = f"below {law.bew_least_scop:g}, and gets no operating support"
+            verdict = (
+                f"at a mean supply of {setup['supply_c'].mean():.0f} °C. That is below "
+                f"{law.bew_least_scop:g}, so it gets no operating support"
+            )
         elif name in year.capped:
             verdict = f"and its support is cut to {law.bew_power_cost_share:.0%} of its power costs"
         else:
             verdict = f"and gets {rate:.1f} EUR per MWh from its source"
-        remarks += [f"{name} has a seasonal COP of {scop:.2f} by design, {verdict}."] * (
-            law.bew_a > 0
-        )
+        remarks.append(f"{name} has a seasonal COP of {scop:.2f} by design, {verdict}.")
     return remarks
 
 
