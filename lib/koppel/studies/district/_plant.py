@@ -69,7 +69,7 @@ class HeatStore(Costed):
 
     def capital(self, capacity_mwh: float) -> tuple[float, float]:
         """The investment in €, and the fixed cost in € a year."""
-        store = _priced(self, capacity_mwh) if self.type == "pit" else self
+        store = priced(self, capacity_mwh) if self.type == "pit" else self
         return store.invest_eur_per_mwh * capacity_mwh, store.fixed_eur_per_mwh_a * capacity_mwh
 
 
@@ -82,7 +82,7 @@ def _one_store(given: Any) -> Any:
     return given
 
 
-def _priced(part: _Part, size: float) -> _Part:
+def priced(part: _Part, size: float) -> _Part:
     """A unit or store with the catalogue's costs in place of those that were left open."""
     if (listed := part.catalogue_costs(size)) is None:
         return part
@@ -131,8 +131,8 @@ class Plant(Document):
         """
         sizes = self.heat_mw()
         return self.replace(
-            units=[_priced(unit, sizes[unit.name]) for unit in self.units],
-            store=self.store and _priced(self.store, self.store_limits().capacity),
+            units=[priced(unit, sizes[unit.name]) for unit in self.units],
+            store=self.store and priced(self.store, self.store_limits().capacity),
         )
 
     def uncatalogued(self) -> list[str]:

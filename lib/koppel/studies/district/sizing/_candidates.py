@@ -1,0 +1,165 @@
+"""What may be built, and the plant that a choice of sizes makes of it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from koppel._paths import RAW, SHIPPED
+from koppel._schema import Parameters, Positive, field_error
+from koppel.data._documents import Document
+from koppel.studies.district._plant import STORE_NAME, HeatStore, Plant
+from koppel.studies.district.units import DEFAULTS, AnyUnit, as_unit
+
+Sizes = Mapping[str, float]
+"""By name: a unit's rated heat in MW, or a store's capacity in MWh. What is not built has 0."""
+
+_UNIT_SIZES = ("heat_mw", "share", "power_mw", "area_m2")
+_STORE_SIZES = ("capacity_mwh", "volume_m3", "hours")
+# Without a limit of its own: the least and the most, in hours or shares of the highest load.
+_RANGES = {"unit": (0.02, 2.0), "solar": (0.02, 6.0), "tank": (0.25, 72.0), "pit": (0.0, 2000.0)}
+_SMALLEST_PIT_M3 = 20_000  # the Technikkatalog's
+
+
+class Candidate(Parameters):
+    """A unit or store whose size is open. With a size of its own, it is built as it stands."""
+
+    part: AnyUnit | HeatStore
+    is_fixed: bool = False
+    min_mw: Positive | None = None
+    """A unit's least rated heat, if it is built at all."""
+    max_mw: Positive | None = None
+    """Its most, as the source, the site or the fuel supply allow."""
+    max_m2: Positive | None = None
+    """A solar field's most aperture."""
+    max_m3: Positive | None = None
+    """A store's most volume."""
+
+    @model_validator(mode="after")
+    def _has_its_limits(self) -> Self:
+        is_store = isinstance(self.part, HeatStore)
+        is_solar = not isinstance(self.part, HeatStore) and self.part.kind == "solar"
+        suits = {"min_mw": not is_store, "max_mw": not is_store}
+        for name, fits in (suits | {"max_m2": is_solar, "max_m3": is_store}).items():
+            if getattr(self, name) and not fits:
+                raise field_error("does not apply to this type", name)
+            if getattr(self, name) and self.is_fixed:
+                raise field_error("cannot be combined with a size, which fixes it", name)
+        if self.max_mw and self.max_m2:
+            raise field_error("give either max_mw or max_m2")
+        if self.min_mw and self.min_mw > (self.limit() or self.min_mw):
+            raise field_error("must not lie above the most", "min_mw")
+        return self
+
+    @property
+    def name(self) -> str:
+        if isinstance(self.part, HeatStore):
+            return "Pit store" if self.part.type == "pit" else "Tank"
+        return self.part.name
+
+    def limit(self) -> float | None:
+        """The given upper limit, in MW or MWh."""
+        if isinstance(self.part, HeatStore):
+            return self.max_m3 and self.max_m3 * self.part.kwh_per_m3 / 1000
+        return self.max_mw or (self.max_m2 and self.max_m2 * DEFAULTS["solar_kw_per_m2"] / 1000)
+
+    def sized(self, size: float) -> Any:
+        if self.is_fixed:
+            return self.part
+        is_store = isinstance(self.part, HeatStore)
+        return self.part.replace(**{"capacity_mwh" if is_store else "heat_mw": float(size)})
+
+
+def _as_candidate(given: Any, sizes: tuple[str, ...], make: Any) -> Candidate:
+    if isinstance(given, Candidate):
+        return given
+    fields = {"type": given} if isinstance(given, str) else given
+    if not isinstance(fields, dict):
+        raise field_error("needs a `type`, such as {type: wood_boiler, max_mw: 2}")
+    limits = {k: v for k, v in fields.items() if k in ("min_mw", "max_mw", "max_m2", "max_m3")}
+    own = {name: value for name, value in fields.items() if name not in limits}
+    is_fixed = any(own.get(name) is not None for name in sizes)
+    return Candidate(
+        part=make(own if is_fixed else own | {sizes[0]: 1.0}), is_fixed=is_fixed, **limits
+    )
+
+
+def _as_unit(given: Any) -> Candidate:
+    return _as_candidate(given, _UNIT_SIZES, as_unit)
+
+
+def _as_store(given: Any) -> Candidate:
+    return _as_candidate(given, _STORE_SIZES, lambda fields: HeatStore(**fields))
+
+
+class Range(NamedTuple):
+    """The sizes that a candidate may have if it is built."""
+
+    least: float
+    most: float
+
+
+class Candidates(Document):
+    """Units as in a plant file, but without sizes, and the stores of which one may be built."""
+
+    title: str = ""
+    """One line on what it is."""
+    units: tuple[Annotated[Candidate, BeforeValidator(_as_unit)], ...]
+    stores: tuple[Annotated[Candidate, BeforeValidator(_as_store)], ...] = ()
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if not self.units:
+            raise field_error("needs at least one unit", "units")
+        if len({store.name for store in self.stores}) < len(self.stores):
+            raise field_error("takes one tank and one pit at most", "stores")
+        if len(self.stores) > 1 and any(store.is_fixed for store in self.stores):
+            raise field_error("a plant has one store, so one with a size must be alone", "stores")
+        for name, count in Counter(
+            [STORE_NAME, *(one.name for one in (*self.units, *self.stores))]
+        ).items():
+            if count > 1:
+                raise field_error(
+                    f"{name!r} occurs {count} times: give each its own `name`", "units"
+                )
+        return self
+
+    @classmethod
+    def example(cls) -> Self:
+        """Those of an invented town with a peak load of 20 MW."""
+        own, packaged = (
+            f / "district" / "candidates.yaml" for f in (RAW, SHIPPED / "data" / "raw")
+        )
+        return cls.read(own if own.exists() else packaged)
+
+    def plant(self, sizes: Sizes, peak_mw: float = 1.0) -> Plant:
+        """The plant of these sizes, with the catalogue's costs wherever none were given."""
+        units, stores = (
+            [one.sized(sizes[one.name]) for one in some if sizes.get(one.name)]
+            for some in (self.units, self.stores)
+        )
+        plant = Plant(name=self.name, peak_mw=peak_mw, units=units, store=next(iter(stores), None))
+        return plant.with_catalogue_costs()
+
+    def needs(self) -> Plant:
+        """A plant with every unit, for `with_weather`."""
+        return Plant(units=[one.part for one in self.units])
+
+    def ranges(self, peak_mw: float) -> dict[str, Range]:
+        ranges = {}
+        for one in (*self.units, *self.stores):
+            if isinstance(part := one.part, HeatStore):
+                alone = Plant(peak_mw=peak_mw, units=[self.units[0].part], store=part)
+                size, kind = alone.store_limits().capacity, part.type or "tank"
+            else:
+                size = Plant(peak_mw=peak_mw, units=[part]).heat_mw()[one.name]
+                kind = "solar" if part.kind == "solar" else "unit"
+            least, most = (peak_mw * share for share in _RANGES[kind])
+            if isinstance(part, HeatStore) and kind == "pit":
+                least = _SMALLEST_PIT_M3 * part.kwh_per_m3 / 1000
+            most = one.limit() or max(most, one.min_mw or least)
+            ranges[one.name] = (
+                Range(size, size) if one.is_fixed else Range(one.min_mw or min(least, most), most)
+            )
+        return ranges

@@ -1,0 +1,114 @@
+"""Sizes from typical days, corrected until a full year of commitment confirms them."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from koppel.solvers import SolverError
+from koppel.studies.district._dispatch import dispatch
+from koppel.studies.district._economics import Outcome, evaluate
+from koppel.studies.district._plant import Plant
+from koppel.studies.district._schedule import Schedule
+from koppel.studies.district._shortfall import UnmetLoadError
+from koppel.studies.district.sizing._candidates import Sizes
+from koppel.studies.district.sizing._cover import enlarged
+from koppel.studies.district.sizing._programme import Estimate, Programme
+from koppel.studies.district.sizing._site import Site
+
+_MOST_YEARS = 8
+_AIM, _CLOSE_EUR_PER_MWH = 0.001, 0.1  # above the required share; what a further year must promise
+_ROUNDING = 1e-9
+_TIE_EUR_PER_MWH = 0.5  # At the bare shadow price, a fossil and a renewable unit may cost the same.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """A plant for a required share, with the year of commitment that confirms it."""
+
+    required_share: float
+    renewable_share: float
+    sizes: pd.Series
+    """By candidate: a unit's rated heat in MW, or a store's capacity in MWh."""
+    schedule: Schedule
+    outcome: Outcome
+    fossil_eur_per_mwh: float
+    """The shadow price on heat that does not count, by which the schedule keeps to the share.
+    Nobody pays it: it is in the schedule's `cost_eur`, but not in the `outcome`."""
+    estimate_eur_per_mwh: float
+    """The heat cost on typical days."""
+    gap: float
+    """On those days, no other sizes are cheaper by more than this share."""
+
+    def __repr__(self) -> str:
+        cost = self.outcome.lcoh_eur_per_mwh
+        return f"<Design: {self.renewable_share:.1%} renewable at {cost:.1f} EUR/MWh>"
+
+    @property
+    def plant(self) -> Plant:
+        return self.schedule.plant
+
+
+def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
+    """The cheapest plant that met the share. What each year misses it by moves the next's limit."""
+    site, met = programme.site, []
+    limit_mwh, reserve_mw, least_price, store = (1 - share) * site.heat_mwh, 0.0, 0.0, {}
+    for year in range(_MOST_YEARS):
+        sizes = enlarged(site, {**estimate.sizes, **store}, (1 - share) * site.heat_mwh, reserve_mw)
+        price = max(estimate.fossil_eur_per_mwh, least_price)
+        try:
+            design = tried(site, sizes, price and price + _TIE_EUR_PER_MWH, share, estimate)
+        except UnmetLoadError as error:
+            if year == _MOST_YEARS - 1 and not met:
+                raise
+            if error.missing_mw.max() > 0:
+                reserve_mw = 2 * reserve_mw + max(error.missing_mw.max(), 0.01 * site.peak_mw)
+            elif not (store := _larger_store(site, sizes)):
+                raise
+            continue
+        spare = design.renewable_share - share
+        if spare >= -_ROUNDING:
+            met.append(design)
+            if (spare - _AIM) * price < _CLOSE_EUR_PER_MWH or len(met) > 1:
+                break
+        elif year or not price:  # A lower limit alone has not helped, or will not.
+            least_price = max(2 * price, 10.0) * (4 if share == 1 else 1)
+        limit_mwh = max(limit_mwh + (spare - _AIM) * site.heat_mwh, 0.0)
+        estimate = programme.solve(limit_mwh, like=estimate)
+    if not met:
+        raise SolverError(
+            f"no plant reached a renewable share of {share:.1%} in {_MOST_YEARS} years of commitment,"
+            " with the units' minimum loads and times. Lower the share or `min_load`, or add a store"
+        )
+    return min(met, key=lambda design: design.outcome.annual_cost_eur)
+
+
+def tried(site: Site, sizes: Sizes, price: float, share: float, estimate: Estimate) -> Design:
+    """A year of commitment, with this shadow `price` on the heat that does not count."""
+    plant = site.plant(sizes)
+    units = [
+        unit.replace(
+            extra_eur_per_mwh=unit.extra_eur_per_mwh + price * site.offers[unit.name].fossil
+        )
+        for unit in plant.units
+    ]
+    schedule = replace(dispatch(plant.replace(units=units), site.series, site.law), plant=plant)
+    return Design(
+        share,
+        schedule.renewable_share(site.grid_share),
+        pd.Series(sizes),
+        schedule,
+        evaluate(schedule),
+        price,
+        estimate.cost_eur / site.heat_mwh,
+        estimate.gap,
+    )
+
+
+def _larger_store(site: Site, sizes: Sizes) -> Sizes:
+    """For hours below the units' minimum loads: twice the store, or the smallest of the list."""
+    names = [name for name in site.stores if sizes[name]] or list(site.stores)
+    if not names:
+        return {}
+    name = min(names, key=lambda name: site.capital_eur(name, site.ranges[name].least))
+    least, most = site.ranges[name]
+    return {name: min(max(2 * sizes[name], least), most)} if sizes[name] < most else {}

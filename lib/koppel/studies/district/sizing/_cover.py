@@ -1,0 +1,113 @@
+"""Whether given sizes can cover each hour of the real year, which typical days do not show."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from koppel._errors import InputError
+from koppel._jit import kernel
+from koppel._schema import Array
+from koppel.solvers._commitment import Store
+from koppel.studies.district._shortfall import UnmetLoadError
+from koppel.studies.district.sizing._candidates import Sizes
+from koppel.studies.district.sizing._site import Site
+
+_ROUNDING = 1e-9  # of the year's heat
+_MOST_STEPS, _LEAST_STEP, _MOST_STEP = 200, 0.002, 0.1  # of the highest load, or a store's size
+
+
+def missing_mw(site: Site, sizes: Sizes, units: Iterable[str], reserve_mw: float = 0.0) -> Array:
+    """The load that these units leave unmet, although they keep the store as full as they can."""
+    spare_mw = sum(sizes[name] * site.offers[name].most for name in units) - site.load_mw
+    store = Store()
+    for name, largest in site.stores.items():
+        if sizes[name]:
+            start = largest.start * sizes[name] / largest.capacity
+            store = largest._replace(capacity=sizes[name], start=start, least_end=start)
+    return _unmet(spare_mw - reserve_mw, Store(*map(float, store)))
+
+
+def least_fossil_mwh(site: Site, sizes: Sizes) -> float:
+    """The least heat that does not count, if units are called in the order of what counts."""
+    levels = sorted({0.0, *(offer.fossil for offer in site.offers.values())})
+    return sum(
+        (high - low)
+        * missing_mw(site, sizes, [n for n, o in site.offers.items() if o.fossil <= low]).sum()
+        for low, high in pairwise(levels)
+    )
+
+
+def check_reach(site: Site, share: float) -> None:
+    """Refuse a load, or a share, that even the largest plant of the list cannot meet."""
+    units = {name: site.ranges[name].most for name in site.offers}
+    plants = [
+        units | {name: site.ranges[name].most * (name == built) for name in site.stores}
+        for built in site.stores or [None]
+    ]
+    missing = min((missing_mw(site, sizes, units) for sizes in plants), key=np.sum)
+    if missing.sum() > _ROUNDING * site.heat_mwh:
+        hours = pd.Series(missing, site.series.index)[missing > 0]
+        error = UnmetLoadError(
+            f"no plant of the list can meet the load in {len(hours):,} hours, from {hours.index[0]} "
+            f"to {hours.index[-1]}. With every candidate at its largest, up to {hours.max():.4g} MW "
+            f"are missing, at {hours.idxmax()}. Raise a `max_mw`, or add a unit of that size which "
+            "runs in any weather, such as {type: gas_boiler}"
+        )
+        error.missing_mw = hours
+        raise error
+    best = 1 - min(least_fossil_mwh(site, sizes) for sizes in plants) / site.heat_mwh
+    if best < share - _ROUNDING:
+        raise InputError(
+            f"no plant of the list reaches a renewable share of {share:.1%}: with every candidate "
+            f"at its largest, it is {np.floor(1000 * best) / 1000:.1%}. Raise a limit, or add a "
+            "candidate that counts in full, such as {type: wood_boiler}, or a store"
+        )
+
+
+def enlarged(site: Site, sizes: Sizes, fossil_mwh: float, reserve_mw: float = 0.0) -> Sizes:
+    """The sizes, grown where that is cheapest until they can meet the load and the limit."""
+
+    def lack_mwh(sizes: Sizes) -> float:
+        unmet = missing_mw(site, sizes, site.offers, reserve_mw).sum()
+        return float(unmet + max(least_fossil_mwh(site, sizes) - fossil_mwh, 0.0))
+
+    step, open_stores = _LEAST_STEP, [n for n in site.stores if sizes[n]] or site.stores
+    for _ in range(_MOST_STEPS):
+        if (lack := lack_mwh(sizes)) <= _ROUNDING * site.heat_mwh:
+            break
+        gains = {}
+        for name in (*site.offers, *open_stores):
+            scale = site.peak_mw if name in site.offers else max(sizes[name], site.peak_mw)
+            size = float(np.clip(sizes[name] + step * scale, *site.ranges[name]))
+            if size > sizes[name] and (gain := lack - lack_mwh({**sizes, name: size})) > 0:
+                dearer = site.capital_eur(name, size) - site.capital_eur(name, sizes[name])
+                if name in site.offers:  # It also raises the peak of the power drawn.
+                    drawn_mw = max(-site.offers[name].power.min(), 0) * (size - sizes[name])
+                    dearer += site.law.grid_prices(long_use=True)[1] * drawn_mw
+                gains[name, size] = gain / max(dearer, 1e-9)
+        if not gains:
+            break
+        name, size = max(gains, key=gains.__getitem__)
+        sizes, step = {**sizes, name: size}, min(1.3 * step, _MOST_STEP)
+        open_stores = [name] if name in site.stores else open_stores
+    return sizes
+
+
+@kernel
+def _unmet(spare_mw: Array, store: Store) -> Array:
+    unmet, content = np.zeros(len(spare_mw)), store.start
+    for t, spare in enumerate(spare_mw):
+        content *= store.kept
+        if spare >= 0:
+            content = min(content + store.efficiency * min(spare, store.max_flow), store.capacity)
+        else:
+            given = min(-spare, store.max_flow, store.efficiency * content)
+            content, unmet[t] = content - given / store.efficiency, -spare - given
+    # What the store lacks at the end was not there to give: it counts for the last hours drawn on.
+    lacking = store.efficiency * (store.least_end - content)
+    for t in range(len(spare_mw) - 1, -1, -1):
+        taken = max(min(lacking, -spare_mw[t] - unmet[t]), 0.0)
+        unmet[t], lacking = unmet[t] + taken, lacking - taken
+    return unmet

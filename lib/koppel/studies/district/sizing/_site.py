@@ -1,0 +1,116 @@
+"""The candidates at a site: what one MW of each gives and costs, and what each size costs a year."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from koppel._schema import Array
+from koppel.models.chp_field import Corners
+from koppel.models.finance import annuity_factor
+from koppel.solvers._commitment import Store
+from koppel.studies.district._account import Account
+from koppel.studies.district._law import Law
+from koppel.studies.district._plant import Plant, priced
+from koppel.studies.district._renewable import counted_share
+from koppel.studies.district._setup import Setup
+from koppel.studies.district.sizing._candidates import Candidates, Sizes
+
+_USUAL_SHARE = 0.3  # of the highest load: a unit's size before anything is known
+
+
+class Offer(NamedTuple):
+    """One MW of a unit. The arrays are hours × its corners at full load."""
+
+    heat: Array
+    power: Array
+    cost: Array
+    power_eur_per_mwh: Array
+    support_eur_per_mwh: float
+    fossil: float
+    """The share of its heat that does not count as renewable."""
+
+    @property
+    def most(self) -> Array:
+        return self.heat.max(axis=1)
+
+
+class Site:
+    """A heat pump's seasonal COP, on which support and counting hang, is that at the `usual` size."""
+
+    def __init__(
+        self,
+        candidates: Candidates,
+        series: pd.DataFrame,
+        law: Law,
+        grid_share: float,
+        usual: Sizes | None = None,
+    ) -> None:
+        self.candidates, self.series, self.law, self.grid_share = (
+            candidates,
+            series,
+            law,
+            grid_share,
+        )
+        self.load_mw = series["heat_mw"].to_numpy(float)
+        self.peak_mw, self.heat_mwh = float(self.load_mw.max()), float(self.load_mw.sum())
+        self.ranges = candidates.ranges(self.peak_mw)
+        self.by_name = {one.name: one for one in (*candidates.units, *candidates.stores)}
+        self.usual = {
+            one.name: (usual or {}).get(one.name)
+            or float(np.clip(_USUAL_SHARE * self.peak_mw, *self.ranges[one.name]))
+            for one in candidates.units
+        }
+
+    def plant(self, sizes: Sizes) -> Plant:
+        return self.candidates.plant(sizes, self.peak_mw)
+
+    @cached_property
+    def offers(self) -> dict[str, Offer]:
+        setup, offers = Setup(self.plant(self.usual), self.law, self.series), {}
+        account = Account(setup, self.law)
+        for unit in setup.plant.units:
+            full_load = slice(0, 2) if unit.kind == "chp" else slice(1, 2)
+            size_mw = self.usual[unit.name]
+            flows = Corners(*(flow[:, full_load] / size_mw for flow in setup.corners(unit)))
+            scop = account.scop.get(unit.name) or 1.0
+            offers[unit.name] = Offer(
+                flows.heat,
+                flows.power,
+                setup.cost_eur(unit, flows),
+                setup.power_eur_per_mwh(unit),
+                account.support_eur_per_mwh(unit),
+                1 - counted_share(unit, scop, 1.0, self.grid_share),
+            )
+        return offers
+
+    def standing(self) -> list[tuple[bool, bool]]:
+        """For each unit, whether it has operating support, and whether it counts in full."""
+        return [(o.support_eur_per_mwh > 0, o.fossil == 0) for o in self.offers.values()]
+
+    @cached_property
+    def stores(self) -> dict[str, Store]:
+        """Each at its largest. Only its capacity and content change with its size."""
+        first = self.candidates.units[0].name
+        return {
+            one.name: self.plant({first: 1.0, one.name: self.ranges[one.name].most}).store_limits()
+            for one in self.candidates.stores
+        }
+
+    def capital_eur(self, name: str, size: float) -> float:
+        """A year's annuity and fixed cost of a candidate at this size, less BEW's grant."""
+        if not size:
+            return 0.0
+        law, part = self.law, priced(self.by_name[name].sized(size), size)
+        invest_eur, fixed_eur = part.capital(size)
+        is_granted = name in self.stores or part.kind in (
+            "heat_pump",
+            "solar",
+            "waste_heat",
+            "wood_boiler",
+        )
+        own_life = annuity_factor(law.interest, part.life_a or law.life_a)
+        spread = min(own_life, annuity_factor(law.interest, law.life_a))  # A renewal gets no grant.
+        granted = is_granted * law.bew_invest_share * spread
+        return float(invest_eur * (own_life - granted) + fixed_eur)
