@@ -45,7 +45,7 @@ def dispatch(
     other two also get a lower bound on the cost.
 
     Under `Law`, prices that stand for its yearly rules steer the schedule, and count in its
-    `cost_eur`. Finding them takes one to four runs; see `rule_error_eur_per_mwh`.
+    `cost_eur`. Finding them takes one to five runs; see `rule_error_eur_per_mwh`.
     """
     if method not in (None, *_METHODS):
         raise InputError("method: " + unknown("method", method, _METHODS))

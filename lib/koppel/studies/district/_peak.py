@@ -15,10 +15,11 @@ _LEVELS = 200
 class PowerDemand:
     """In each hour, the power that the electric units draw in `flows`, and what each MWh saves.
 
-    Their heat is taken to displace that of the other units, in the order of their costs.
+    Their heat is taken to displace that of the other units, in the order of their costs. Where
+    those fall short, the store gives `store_mw` more, at the cost of the dearest unit.
     """
 
-    def __init__(self, account: Account, steered: Setup, flows: Flows) -> None:
+    def __init__(self, account: Account, steered: Setup, flows: Flows, store_mw: float) -> None:
         self._account = account
         others = [unit for unit in steered.plant.units if unit not in account.electric]
         full = {unit.name: account.setup.full_load(unit) for unit in steered.plant.units}
@@ -28,8 +29,9 @@ class PowerDemand:
             for unit in steered.plant.units
         }
         ones = np.ones(len(steered.series))
-        cost = np.array([*(per_heat[u.name] for u in others), _NEEDED_EUR_PER_MWH * ones])
-        room = np.array([*(full[u.name].heat for u in others), np.inf * ones])
+        last = [np.max(list(per_heat.values()), axis=0), _NEEDED_EUR_PER_MWH * ones]
+        cost = np.array([*(per_heat[u.name] for u in others), *last])
+        room = np.array([*(full[u.name].heat for u in others), store_mw * ones, np.inf * ones])
         reach = np.take_along_axis(room, cost.argsort(axis=0), 0).cumsum(axis=0)
         cost, edges = np.sort(cost, axis=0)[::-1], np.vstack([reach[::-1], -np.inf * ones])
 

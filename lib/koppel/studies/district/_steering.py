@@ -85,9 +85,11 @@ def cheapest(account: Account, solve: Callable[[Setup], Schedule]) -> tuple[Setu
         pieces = _pieces(account, year, share)
 
     _, pieces, setup, best = min(tried, key=lambda one: one[0])
-    if lower := _with_lower_peak(account, pieces, setup, flows_of(best), close_eur):
+    for store_mw in dict.fromkeys([_lasting_store_mw(setup), 0.0]):
         with suppress(InputError):  # The load may need that power after all.
-            run(lower)
+            if lower := _with_lower_peak(account, pieces, setup, best, store_mw, close_eur):
+                run(lower)
+            break
     return min(tried, key=lambda one: one[0])[2:]
 
 
@@ -121,7 +123,8 @@ def most_saving_eur(
             per_mw = borne * law.grid_prices(long_use=pieces.long_use)[1]
             relaxed = solve(setup := steered(account, pieces, per_mwh))
             if per_mw and account.settle(free := flows_of(relaxed)).peak_mw:
-                shares = PowerDemand(account, setup, free).shares(per_mw)
+                demand = PowerDemand(account, setup, free, _lasting_store_mw(setup))
+                shares = demand.shares(per_mw)
                 on_peak = np.minimum(per_mw * shares / account.repeats, BARRED_EUR_PER_MWH)
                 relaxed = solve(steered(account, pieces, per_mwh + on_peak))
             known[pieces] = account.repeats * relaxed.cost_eur
@@ -157,13 +160,18 @@ def _refunded(account: Account, pieces: Pieces) -> float:
 
 
 def _with_lower_peak(
-    account: Account, pieces: Pieces, setup: Setup, flows: Flows, least_gain_eur: float
+    account: Account,
+    pieces: Pieces,
+    setup: Setup,
+    schedule: Schedule,
+    store_mw: float,
+    least_gain_eur: float,
 ) -> Pieces | None:
     """The limit on the power drawn that promises to save most, if one promises enough."""
-    law, year = account.law, account.settle(flows)
+    law, year = account.law, account.settle(flows := flows_of(schedule))
     if not (year.peak_mw and law.grid_fee_eur(0, 1)):
         return None
-    demand, steered_fee = PowerDemand(account, setup, flows), _fee(law, pieces)
+    demand, steered_fee = PowerDemand(account, setup, flows, store_mw), _fee(law, pieces)
     costs = {}
     for level_mw in demand.levels_mw:
         cut_mwh, lost_eur = demand.cut(level_mw)
@@ -175,6 +183,12 @@ def _with_lower_peak(
         return None
     after = year._replace(bought_mwh=mwh, peak_mw=level_mw)
     return _pieces(account, after, pieces.bonus_share)._replace(peak_mw=level_mw)
+
+
+def _lasting_store_mw(setup: Setup) -> float:
+    """What the store can give for a whole day."""
+    store = setup.plant.store_limits()
+    return min(store.max_flow, store.capacity / 24)
 
 
 def _fee(law: Law, pieces: Pieces) -> float:
