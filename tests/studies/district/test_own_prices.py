@@ -50,7 +50,8 @@ def test_prices_of_2024_meet_the_rules_of_2016_only_with_a_warning(small_town, t
     said, summary, origin = run_chapter(tmp_path / "out", plant_file=SMALL, **small_town)
     (warning,) = [line for line in said.splitlines() if "Warning" in line]
     assert all(words in warning for words in ("2016", "14.14", "-p scenario law-2026"))
-    assert [*origin["used"].values()] == pytest.approx([14.14, 5.25, 108.8, 47])
+    names = ("gas_eur_per_mwh", "co2_eur_per_t", "levies_eur_per_mwh", "bonus_eur_per_mwh")
+    assert [origin["used"][name] for name in names] == pytest.approx([14.14, 5.25, 108.8, 47])
     assert all(f" {value} €/" in said for value in ("14.14", "5.25", "108.8", "47.0"))
     assert summary["lcoh_eur_per_mwh"] == pytest.approx(-24.8, abs=0.05)
 

@@ -91,7 +91,7 @@ class Inputs(Parameters):
         needs |= dict.fromkeys(["weather_options", "latitude", "longitude"], self.weather_file)
         needs |= {f"{kind}_options": file for kind, file in files.items()}
         needs["supply_options"] = self.supply_file or (self.supply_column and self.heat_file)
-        needs |= {"heat_unit": self.heat_file, "year": any([*files.values(), self.weather_file])}
+        needs |= {"heat_unit": self.heat_file, "year": any(files.values())}
         for option, file in needs.items():
             if getattr(self, option) is not None and not file:
                 raise field_error("has no file to apply to", option)
