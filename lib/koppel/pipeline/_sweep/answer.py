@@ -2,6 +2,7 @@
 
 import base64
 import json
+import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -20,7 +21,7 @@ from koppel.report._answer.names import Name, as_text, name_of
 from koppel.report._answer.page import render
 from koppel.report._answer.sheets import Sheet, parameter_sheet, provenance_sheet, workbook
 from koppel.report._blocks import Block
-from koppel.report._markdown import literal
+from koppel.report._markdown import literal, printable
 from koppel.report._record import Record, write_json
 from koppel.report._tables import Table
 
@@ -55,6 +56,9 @@ def write(sweep: Sweep, rows: Sequence[Row], figure: "Figure | None", out: Path)
     inputs = inputs_of(fixed, notebook.parameters)
     names = {key: name_of(key, notebook.name) for key in result_keys(rows)}
     files, notes, stand_ins = _of_cases(rows, out)
+    for note in notes:
+        if "Warning: " in note:  # The cases' kernels have no terminal.
+            print(f"koppel: {printable(note)}", file=sys.stderr)
     origin = provenance(notebook, {"data": fixed["data"]} if "data" in fixed else {})
     origin["inputs"], notes = files, [*sweep.notes, *notes]
     findings = _findings(rows, swept, names)
