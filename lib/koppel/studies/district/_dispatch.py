@@ -1,5 +1,7 @@
 """Find a plant's schedule by one of three methods, and have it checked."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -9,15 +11,18 @@ from koppel._errors import InputError, unknown
 from koppel._schema import Array
 from koppel.models.chp_field import Corners
 from koppel.solvers import _commitment as commitment
-from koppel.studies.district import _milp
+from koppel.studies.district import _milp, _steering
+from koppel.studies.district._account import Account
 from koppel.studies.district._audit import audit, starts
+from koppel.studies.district._economics import evaluate
+from koppel.studies.district._law import Law
 from koppel.studies.district._plant import Plant
 from koppel.studies.district._rules import Rules
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Operation, Setup
+from koppel.studies.district._shortfall import check_met, check_reach
 
 _METHODS = ("fast", "milp", "rolling")
-_ROUNDING = 1e-7  # of the highest load
 _TRACE_MW = 1e-9
 
 
@@ -38,12 +43,48 @@ def dispatch(
     that is too large for it. "milp" solves all hours in one piece and "rolling" three days at a
     time, each with HiGHS to the relative `gap`, or fails after `time_limit_s`. With `prove`, the
     other two also get a lower bound on the cost.
+
+    Under `Law`, prices that stand for its yearly rules steer the schedule, and count in its
+    `cost_eur`. Finding them takes one to five runs; see `rule_error_eur_per_mwh`.
     """
     if method not in (None, *_METHODS):
         raise InputError("method: " + unknown("method", method, _METHODS))
     setup = Setup(plant, rules, series)
+    solve = partial(_solve, method=method, gap=gap, time_limit_s=time_limit_s)
+    if isinstance(rules, Law):
+        setup, schedule = _steering.cheapest(Account(setup, rules), solve)
+    else:
+        schedule = solve(setup)
+    if prove and schedule.bound_eur is None:
+        bound = commitment.lower_bound(setup.problem(), schedule.cost_eur)
+        return replace(schedule, bound_eur=bound)
+    return schedule
+
+
+def rule_error_eur_per_mwh(schedule: Schedule) -> float:
+    """The most that following the law's yearly rules exactly could save, per MWh of heat.
+
+    It covers a plan of its own for each year of the life, the choice of hours with a bonus, the
+    cap on a heat pump's support, and a lower peak. It takes up to eight more runs, whose own
+    distance to the optimum (`gap_eur_per_mwh`) is not included. Zero under a report's rules.
+    """
+    law = schedule.rules
+    if not isinstance(law, Law):
+        return 0.0
+    if law.bew_gap_eur is not None and evaluate(schedule).bew_eur > law.bew_gap_eur - 0.01:
+        law = law.replace(bew_a=0)  # No operation would then earn more support.
+    account = Account(Setup(schedule.plant, law, schedule.series), law)
+    solve = partial(_solve, method=None)
+    heat_mwh = account.repeats * float(schedule.series["heat_mw"].sum())
+    return _steering.most_saving_eur(account, schedule, solve) / (heat_mwh or 1.0)
+
+
+def _solve(
+    setup: Setup, method: str | None, gap: float = 1e-4, time_limit_s: float | None = None
+) -> Schedule:
+    plant, rules, series = setup.plant, setup.rules, setup.series
     problem, bound = setup.problem(), None
-    _check_reach(setup, problem)
+    check_reach(setup, problem)
     method = method or ("fast" if commitment.fits(problem) else "rolling")
     if method == "fast":
         operation = _fast(setup, problem)
@@ -51,10 +92,8 @@ def dispatch(
         operation, bound = _milp.in_one_piece(setup, gap, time_limit_s)
     else:
         operation = _milp.rolling(setup, gap, time_limit_s)
-    _check_met(setup, operation.missing_mw)
+    check_met(setup, operation.missing_mw)
     cost_eur = audit(setup, operation)
-    if prove and bound is None:
-        bound = commitment.lower_bound(problem, cost_eur)
 
     columns = {
         (quantity, unit.name): values
@@ -86,31 +125,4 @@ def _fast(setup: Setup, problem: commitment.Problem) -> Operation:
     ]
     return Operation(
         list(found.on.T * 1.0), flows, found.flow, found.content, found.missing, found.cost
-    )
-
-
-def _check_reach(setup: Setup, problem: commitment.Problem) -> None:
-    """What no schedule can meet is refused at once, before any solver runs."""
-    most = np.sum([unit.output.max(axis=1) for unit in problem.units], axis=0)
-    _check_met(setup, np.maximum(problem.demand - most - problem.store.max_flow, 0))
-    if not problem.store.capacity:
-        least = np.min([unit.output.min(axis=1) for unit in problem.units], axis=0)
-        _check_met(setup, np.minimum(problem.demand - least, 0) * (problem.demand > 0))
-
-
-def _check_met(setup: Setup, missing_mw: np.ndarray) -> None:
-    load_mw = setup["heat_mw"]
-    if not (wrong := np.abs(missing_mw) > _ROUNDING * max(load_mw.max(), 1)).any():
-        return
-    first = int(wrong.argmax())
-    if missing_mw[first] > 0:
-        what = f"{missing_mw[first]:.4g} MW are missing. Add or enlarge a unit, or the store"
-    else:
-        what = (
-            f"it is {-missing_mw[first]:.4g} MW below what the units can give, with their minimum "
-            "loads and times. Add a store or a smaller unit"
-        )
-    raise InputError(
-        f"the plant cannot meet the load of {load_mw[first]:.4g} MW at {setup.series.index[first]} "
-        f"(the first of {wrong.sum():,} such hours): {what}"
     )

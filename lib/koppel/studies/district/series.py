@@ -13,12 +13,13 @@ from koppel.data.prices import day_ahead_price
 from koppel.data.reference_years import reference_year
 from koppel.data.sources import check_edition, source_path
 from koppel.data.timeaxis import german_year, onto_axis
-from koppel.studies.district._rules import SCENARIOS
+from koppel.studies.district._rules import LAW, SCENARIOS
+from koppel.studies.district._today import as_of_today
+from koppel.studies.district._weather import COAST
 from koppel.studies.district.units import DEFAULTS
 
 __all__ = ["STAND_INS", "market_year"]
 
-_COAST = "Rostock"  # the reference station on the Baltic, like Flensburg
 _STAND_IN_YEAR, _FUTURE = 2018, 2025
 
 STAND_INS = {
@@ -46,8 +47,10 @@ def scenario_series(name: str, *, data: str = "standard") -> pd.DataFrame:
     grid's `renewable_share`.
     """
     check_edition(data)
+    if name == LAW:
+        return as_of_today(_series(2016, data), data)
     if name not in SCENARIOS:
-        raise InputError(unknown("scenario", name, SCENARIOS))
+        raise InputError(unknown("scenario", name, (*SCENARIOS, LAW)))
     return _series(min(int(name), _FUTURE), data).copy()
 
 
@@ -99,7 +102,7 @@ def _measured(year: int, means: dict[str, float]) -> pd.DataFrame:
 
 def _stand_ins(year: int, means: dict[str, float]) -> pd.DataFrame:
     index = german_year(year)
-    temp_air = onto_axis(reference_year(_COAST).frame["temp_air"], index)
+    temp_air = onto_axis(reference_year(COAST).frame["temp_air"], index)
     generation = generation_by_fuel_gw(_STAND_IN_YEAR).drop(columns="pumped_storage")
     factors = pd.Series(read_values("district/generation_emissions"))
     emitted = generation[factors.index] @ factors
