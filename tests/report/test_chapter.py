@@ -106,3 +106,18 @@ def test_deviations_are_absolute_and_by_pattern(chapter):
     assert chapter.deviations(["c*"]).loc["c"].tolist() == [1, 3, 3]
     with pytest.raises(ValueError, match="unknown published id"):
         chapter.deviations(["tab4_*"])
+
+
+def test_labels_are_shown_and_the_file_keeps_its_names(chapter, tmp_path, shown):
+    frame = pd.DataFrame({"heat_mwh": [2.0]}, pd.Index(["A1"], name="concept"))
+    chapter.table("plants", frame, labels={"heat_mwh": "Heat, MWh", "A1": "Engines (A1)"})
+    text = shown[-1]["text/plain"]
+    assert "Heat, MWh" in text and "Engines (A1)" in text and "heat_mwh" not in text
+    assert (tmp_path / "run/tables/plants.csv").read_text() == "concept,heat_mwh\nA1,2.0\n"
+
+
+def test_a_sweeps_case_keeps_short_tables_that_it_does_not_show(chapter, tmp_path, monkeypatch):
+    monkeypatch.setattr(chapter, "_is_brief", True)
+    chapter.table("units", FRAME, show=False)
+    chapter.table("hourly", pd.DataFrame({"a": np.zeros(8760)}), show=False)
+    assert [file.name for file in (tmp_path / "run/tables").iterdir()] == ["units.csv"]

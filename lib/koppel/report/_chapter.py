@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     import altair as alt
     import pandas as pd
 
+_MOST_BRIEF_ROWS = 100  # of a table that a sweep's case saves without showing it
+
 
 class Chapter(Scoring):
     """Shows a notebook's results and, under `koppel run` or `make`, saves them in the run's folder.
@@ -102,17 +104,19 @@ class Chapter(Scoring):
         digits: int | Mapping[Any, int] = 1,
         *,
         show: bool = True,
+        labels: Mapping[str, str] | None = None,
     ) -> None:
         """Show a table in full and save it as `tables/<name>.csv`, both rounded alike.
 
         `digits` gives the decimals of all columns, or by column (one, where it names none).
         With `show=False` the table is only saved, and stays out of the gathered report.
+        `labels` gives what to show in place of a heading or a cell; the file keeps the names.
         """
-        if self._is_brief and not show:
+        if self._is_brief and not show and len(frame) > _MOST_BRIEF_ROWS:
             return
         table = Table.of(frame, digits)
         if show:
-            self._show_table(name, table)
+            self._show_table(name, table, labels)
             self._record.shown_tables.append(name)
         else:
             self._save("tables", name, "csv", table.csv())
@@ -190,8 +194,9 @@ class Chapter(Scoring):
         self._record.solver = {"method": method, "status": status, "gap": gap}
         self._save_record()
 
-    def _show_table(self, name: str, table: Table) -> None:
+    def _show_table(self, name: str, table: Table, labels: Mapping[str, str] | None = None) -> None:
         self._save("tables", name, "csv", table.csv())
+        table = table.labelled(labels or {})
         _display(
             {"text/html": table.html(), "text/plain": table.text()}, {"koppel": {"table": name}}
         )

@@ -84,6 +84,11 @@ class Table:
             [number for number, kind in enumerate(kinds) if kind == "string"],
         )
 
+    def labelled(self, labels: Mapping[str, str]) -> Table:
+        """The same, with other words for those headings and cells that `labels` names."""
+        header, *rows = ([labels.get(c, c) for c in line] for line in [self.header, *self.rows])
+        return Table(header, rows, self.text_columns)
+
     def csv(self) -> str:
         return csv_text([self.header, *self.rows])
 
