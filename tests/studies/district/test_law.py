@@ -107,6 +107,14 @@ def test_bonus_hours_fall_by_year_and_end_at_30000():
     assert [*LAW.replace(first_year=2029).bonus_hours(2600)[:2]] == [2600, 2500]
 
 
+@pytest.mark.parametrize("award", [{"bonus_eur_per_mwh": 50.2}, {"has_tender_award": True}])
+def test_an_award_pays_for_3500_hours_in_every_year(run, award):
+    """0.8 MW of power all year: eight years of 3,500 hours, and 2,000 in the ninth."""
+    _, outcome = run([ENGINE | {"heat_mw": 1}], law=LAW.replace(**award))
+    paid_h = sum(3500 / 1.05**year for year in range(1, 9)) + 2000 / 1.05**9
+    assert outcome.bonus_eur == pytest.approx(50.2 * 0.8 * paid_h)
+
+
 def test_bonus_is_discounted_year_by_year(run):
     paid_h = [3300, 3100, 2900, 2700, *[2500] * 7, 500]
     worth_h = sum(h / 1.05**year for year, h in enumerate(paid_h, 1))

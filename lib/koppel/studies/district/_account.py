@@ -89,7 +89,7 @@ class Account:
         return full.power / full.heat
 
     def bonus_eur(self, full_load_h: float) -> float:
-        paid_h = self.law.weights() @ self.law.bonus_hours(full_load_h)
+        paid_h = self.law.weights() @ self.law.bonus_hours(full_load_h, self.rating_mw)
         return float(self.bonus_eur_per_mwh * self.chp_mw * paid_h)
 
     def settle(self, flows: Flows) -> Settlement:

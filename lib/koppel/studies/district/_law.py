@@ -91,6 +91,7 @@ class Law(Rules):
     bonus_2026_h: NonNegative
     bonus_decline_h: NonNegative
     bonus_least_h: NonNegative
+    award_yearly_h: NonNegative
     first_year: Annotated[Count, Field(ge=_TABLE_YEAR, le=2100)]
 
     grant_small_m3: NonNegative
@@ -194,13 +195,15 @@ class Law(Rules):
         widths = np.diff(np.minimum([0, *self._slice_ends_kw(), np.inf], kw))
         return float(widths @ [getattr(self, f"bonus_{n}_eur_per_mwh") for n in range(1, 6)] / kw)
 
-    def bonus_hours(self, full_load_h: float) -> Array:
+    def bonus_hours(self, full_load_h: float, chp_mw: float = 0.0) -> Array:
         """Those paid in each year of the life, if the plant runs this long in every year."""
-        paid_so_far = np.minimum(full_load_h, self.yearly_bonus_hours()).cumsum()
+        paid_so_far = np.minimum(full_load_h, self.yearly_bonus_hours(chp_mw)).cumsum()
         return np.diff(np.minimum(paid_so_far, self.bonus_life_h), prepend=0.0)
 
-    def yearly_bonus_hours(self) -> Array:
-        """The most that are paid in each year of the life."""
+    def yearly_bonus_hours(self, chp_mw: float = 0.0) -> Array:
+        """The most that are paid in each year of the life. A tender's award has its own limit."""
+        if self.needs_tender(chp_mw):
+            return np.full(self.life_a, self.award_yearly_h)
         later_a = self.first_year - _TABLE_YEAR + np.arange(self.life_a)
         return np.maximum(self.bonus_2026_h - self.bonus_decline_h * later_a, self.bonus_least_h)
 

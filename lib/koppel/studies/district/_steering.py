@@ -213,7 +213,7 @@ def _bonus_rest_eur(account: Account, first: float, later: float) -> float:
     law = account.law
     worth = law.weights() * (1 - _by_year(account, first, later))
     order = np.argsort(-worth, kind="stable")
-    used = np.minimum(law.yearly_bonus_hours()[order].cumsum(), law.bonus_life_h)
+    used = np.minimum(law.yearly_bonus_hours(account.rating_mw)[order].cumsum(), law.bonus_life_h)
     paid_h = worth[order] @ np.diff(used, prepend=0.0)
     return float(account.bonus_eur_per_mwh * account.chp_mw * paid_h)
 

@@ -29,7 +29,7 @@ __all__ = [
 _REPLACED = {
     "levies_eur_per_mwh": r"grid_|power_tax|industry|\w+_levy|heat_pumps_are|concession",
     "co2_eur_per_t": r"co2_(national|eu)_|eu_trading",
-    "bonus_eur_per_mwh": r"bonus_(\d|smallest)_|slice_|tender_|has_tender",
+    "bonus_eur_per_mwh": r"bonus_(\d|smallest)_|slice_|tender_eur|has_tender",
     "chp_tax_eur_per_mwh": r"chp_(refund|power)",
 }
 _DOUBTS = {
@@ -95,6 +95,8 @@ def chosen_rules(
         for name in given:
             if re.match(parts, name) and getattr(rules, whole) is not None and name != whole:
                 raise InputError(f"{name}: has no effect beside {whole}; leave out one of them")
+    if isinstance(rules, Law) and "tender_eur_per_mwh" in given and "has_tender_award" not in given:
+        raise InputError("tender_eur_per_mwh: is paid only on an award; add has_tender_award: yes")
     return rules
 
 
@@ -159,7 +161,7 @@ def law_remarks(schedule: Schedule) -> list[str]:
     if old := schedule.plant.uncatalogued():
         remarks.append(f"The Technikkatalog lacks, so the report's costs stay: {', '.join(old)}.")
     if account.chp and account.bonus_eur_per_mwh:
-        paid_h = law.bonus_hours(year.bonus_full_load_h)
+        paid_h = law.bonus_hours(year.bonus_full_load_h, account.rating_mw)
         remarks.append(
             f"CHP of {account.rating_mw:.3g} MW earns its bonus on {paid_h[0]:,.0f} of "
             f"{year.bonus_full_load_h:,.0f} full-load hours in the first year, and for "
