@@ -129,6 +129,57 @@ def test_a_gas_price_in_cents_is_converted(tmp_path):
     assert Inputs(gas_file=file).series()[0]["gas_eur_per_mwh"].iloc[5] == pytest.approx(31)
 
 
+@pytest.mark.parametrize(
+    ("dates", "months"),
+    [
+        (pd.date_range("2024", periods=12, freq="MS"), 1),
+        (pd.date_range("2024", periods=12, freq="ME"), 1),
+        (pd.date_range("2023", periods=36, freq="MS"), 1),
+        (pd.date_range("2024", periods=4, freq="QS"), 3),
+    ],
+)
+def test_a_monthly_gas_price_holds_for_its_month(tmp_path, dates, months):
+    file = by_day(tmp_path / "gas.csv", dates, "Gas [ct/kWh]", dates.year - 2021 + dates.month / 10)
+    gas = Inputs(scenario="law-2026", gas_file=file).series()[0]["gas_eur_per_mwh"]
+    expected = 31 + (DAYS.month - 1) // months * months
+    assert gas.at_time("12:00").tolist() == pytest.approx(expected.tolist())
+
+
+@pytest.mark.parametrize("lacking", [0, 5, 11])
+def test_a_missing_month_is_refused(tmp_path, lacking):
+    file = by_day(
+        tmp_path / "gas.csv", pd.date_range("2024", periods=12, freq="MS").delete(lacking)
+    )
+    with pytest.raises(InputError, match=r"gas\.csv"):
+        Inputs(scenario="law-2026", gas_file=file).series()
+
+
+def test_a_gas_price_that_may_be_in_cents_needs_its_unit(tmp_path):
+    file = by_day(tmp_path / "gas.csv", DAYS, "Gaspreis", 3 + DAYS.month / 10)
+    with pytest.raises(InputError, match=r"3\.65 EUR/MWh or, if it holds ct/kWh, 36\.5"):
+        Inputs(gas_file=file).series()
+    series, _ = Inputs(gas_file=file, gas_options="unit=ct/kWh").series()
+    assert series["gas_eur_per_mwh"].iloc[5] == pytest.approx(31)
+
+
+@pytest.mark.parametrize(
+    ("mean", "gas", "warning"),
+    [(235, None, "average 235.0"), (235, 125, None), (89, None, None), (8, 35, "ct/kWh, 80")],
+)
+def test_power_prices_that_do_not_fit_get_a_warning(tmp_path, caplog, mean, gas, warning):
+    hours = pd.date_range("2024", periods=8784, freq="h", tz="Europe/Berlin", name="time")
+    pd.Series(mean + np.sin(np.arange(8784)), hours, name="price").to_csv(tmp_path / "p.csv")
+    Inputs(scenario="law-2026", price_file=tmp_path / "p.csv", gas_eur_per_mwh=gas).series()
+    assert warning in caplog.text if warning else not caplog.text
+
+
+def test_a_tenders_rate_without_its_award_is_refused():
+    with pytest.raises(InputError, match="add has_tender_award"):
+        terms.chosen_rules("law-2026", {}, changes="tender_eur_per_mwh: 55")
+    changes = "tender_eur_per_mwh: 55, has_tender_award: yes"
+    assert terms.chosen_rules("law-2026", {}, changes=changes).bonus(2) == 55
+
+
 @pytest.mark.parametrize("days", [DAYS.delete(range(100, 110)), DAYS[:200]])
 def test_a_long_break_in_the_gas_price_is_refused(tmp_path, days):
     with pytest.raises(InputError, match=r"gas\.csv"):

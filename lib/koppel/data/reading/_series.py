@@ -29,6 +29,7 @@ def read_series(
     file_unit: str | None = None,
     default_unit: str | None = None,
     strict: bool = False,
+    monthly: bool = False,
     **options: Any,
 ) -> pd.Series:
     """One column as means per interval in `unit`, with its gaps, and named after the file.
@@ -40,6 +41,7 @@ def read_series(
     `file_unit` is the option `unit` of `DataFile`, and `options` are its others. `default_unit` is
     for callers that prescribe a unit: it holds if neither file nor option gives one. Values finer
     than an hour could then be power or energy, which gets a warning, or with `strict` is refused.
+    Values by the month, quarter or year are refused unless `monthly`, as their step is not regular.
     `series.attrs["notes"]` says what was done.
     """
     file, unit = with_options(file, options | {"unit": file_unit}), unit_named(unit)
@@ -53,7 +55,7 @@ def read_series(
         names = _choose(reading, unit, prefer)
         for name in set(names) & set(found.refusals):
             raise InputError(found.refusals[name])
-        if reading.step > pd.Timedelta(days=27):
+        if reading.step > pd.Timedelta(days=27) and not monthly:
             raise InputError("has one value per month or year. Give values per hour or finer")
         if not (reading.units[names[0]] or default_unit):
             choice = _EXAMPLES.get(kind(unit) or "", f"its unit, such as {unit}")

@@ -10,6 +10,7 @@ from pydantic import model_validator
 from koppel._errors import InputError
 from koppel._schema import Count, NonNegative, Number, Parameters, field_error
 from koppel.data.fitting import fit_series, whole_years
+from koppel.data.parameters import read_values
 from koppel.data.reading import data_file, read_series, read_weather
 from koppel.data.timeaxis import german_year, step_of
 from koppel.studies.district._plant import Plant
@@ -29,7 +30,10 @@ _FILES = {
     "waste_heat": ("waste_heat_c", "degC", None),
 }
 _RELEASED = ("heat", "price", "supply", "outdoor")  # which take an unclear unit with a warning
-_HOUR, _LONGEST_BREAK = pd.Timedelta(hours=1), pd.Timedelta(days=4)  # as at Easter
+_HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
+_LONGEST_BREAK = 4 * _DAY  # as at Easter
+_MAYBE_CENTS = {"gas": 20, "price": 25}  # a mean below this could be ct/kWh, as high as in 2022
+_ALIKE = 0.25  # by this share, mean power prices may differ from those of the gas price's year
 
 
 class Inputs(Parameters):
@@ -45,7 +49,7 @@ class Inputs(Parameters):
     outdoor_file: Path | None = None
     """Air temperature, from which a heating curve gives the supply temperature."""
     gas_file: Path | None = None
-    """The gas price by the hour, day or week. Under "law-2026", per gross calorific value."""
+    """The gas price by the hour, day, week or month. Under "law-2026", per gross value."""
     river_file: Path | None = None
     """The water's temperature, for a river heat pump. Daily values do."""
     waste_heat_file: Path | None = None
@@ -115,7 +119,7 @@ class Inputs(Parameters):
         notes += self._warnings(float(frame["gas_eur_per_mwh"].mean()))
         if own:
             frame, said = self._joined(frame, own)
-            notes += said
+            notes += said + self._unlike_the_gas_price(frame)
         if "outdoor" in own and "supply" not in own:
             air_c = frame["temp_air"] if needs else frame.pop("temp_air")
             frame["supply_c"] = heating_curve_c(air_c, frame["supply_c"].mean())
@@ -203,8 +207,21 @@ class Inputs(Parameters):
             )
         else:
             return []
-        logging.getLogger("koppel.district").warning("Warning: %s", text)
-        return [f"Warning: {text}"]
+        return _warned(text)
+
+    def _unlike_the_gas_price(self, frame: pd.DataFrame) -> list[str]:
+        """Power prices follow gas, so those of 2022 on the gas of 2024 make CHP a gold mine."""
+        has_gas = self.gas_file or self.gas_eur_per_mwh is not None
+        if self.scenario != LAW or has_gas or not self.price_file:
+            return []
+        power, gas = frame[["price_eur_per_mwh", "gas_eur_per_mwh"]].mean()
+        usual = read_values("district/today")["price_eur_per_mwh"]
+        if abs(power / usual - 1) <= _ALIKE:
+            return []
+        return _warned(
+            f"your power prices average {power:.1f} EUR/MWh, but the gas price of {gas:g} EUR/MWh "
+            f"is that of {YEAR}, when they averaged {usual:g}. Give gas_file or gas_eur_per_mwh"
+        )
 
     def _read(self, kind: str) -> pd.Series | None:
         path, column = getattr(self, f"{kind}_file"), getattr(self, f"{kind}_column", None)
@@ -221,11 +238,47 @@ class Inputs(Parameters):
         file = data_file(path, getattr(self, name), name, column=column, **shared)
         if kind == "heat" and self.heat_unit and not file.unit:
             file = file.replace(unit=self.heat_unit)
-        return read_series(file, unit, prefer=role, default_unit=unit, strict=kind not in _RELEASED)
+        is_new = kind not in _RELEASED
+        series = read_series(
+            file, unit, prefer=role, default_unit=unit, strict=is_new, monthly=is_new
+        )
+        if kind in _MAYBE_CENTS:
+            _doubt_cents(series, kind)
+        return series
+
+
+def _doubt_cents(series: pd.Series, kind: str) -> None:
+    """Bills give prices in ct/kWh. Taken for €/MWh, they are a tenth of the true ones."""
+    has_no_unit = any("names no unit" in note for note in series.attrs["notes"])
+    if not (has_no_unit and (mean := series.mean()) < _MAYBE_CENTS[kind]):
+        return
+    text = (
+        f"{series.name} names no unit, and its mean is {mean:.3g} EUR/MWh or, if it holds ct/kWh, "
+        f'{10 * mean:.3g}. Give -p {kind}_options "unit=ct/kWh" or "unit=EUR/MWh"'
+    )
+    if kind not in _RELEASED:
+        raise InputError(text)
+    series.attrs["notes"] += _warned(f"took EUR/MWh, but {text}")
+
+
+def _warned(text: str) -> list[str]:
+    logging.getLogger("koppel.district").warning("Warning: %s", text)
+    return [f"Warning: {text}"]
+
+
+def _by_day(series: pd.Series) -> pd.Series:
+    """Values by the month, quarter or year, whose steps differ, repeated for each of their days."""
+    starts, noon = series.index, pd.Timedelta(hours=12)
+    if len(starts) < 2 or (step := starts[1] - starts[0]) < 27 * _DAY:
+        return series
+    end = starts[-1] + noon + pd.DateOffset(months=round(step / _DAY / 30.4))
+    days = pd.date_range(starts[0], end - _DAY, freq="D")
+    return series.reindex(days + noon, method="ffill").set_axis(days)
 
 
 def _held_by_the_hour(series: pd.Series, index: pd.DatetimeIndex) -> tuple[pd.Series, list[str]]:
-    """A price or a water temperature, unlike a load, holds for each hour of its day or week."""
+    """A price or a water temperature, unlike a load, holds for each hour of its period."""
+    series = _by_day(series)
     if (step := step_of(series.index, str(series.name))) <= _HOUR:
         return series, []
     # Days are cut in UTC and years in Berlin, and a year may begin with a holiday.
