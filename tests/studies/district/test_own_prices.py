@@ -173,13 +173,6 @@ def test_power_prices_that_do_not_fit_get_a_warning(tmp_path, caplog, mean, gas,
     assert warning in caplog.text if warning else not caplog.text
 
 
-def test_a_tenders_rate_without_its_award_is_refused():
-    with pytest.raises(InputError, match="add has_tender_award"):
-        terms.chosen_rules("law-2026", {}, changes="tender_eur_per_mwh: 55")
-    changes = "tender_eur_per_mwh: 55, has_tender_award: yes"
-    assert terms.chosen_rules("law-2026", {}, changes=changes).bonus(2) == 55
-
-
 @pytest.mark.parametrize("days", [DAYS.delete(range(100, 110)), DAYS[:200]])
 def test_a_long_break_in_the_gas_price_is_refused(tmp_path, days):
     with pytest.raises(InputError, match=r"gas\.csv"):

@@ -95,8 +95,6 @@ def chosen_rules(
         for name in given:
             if re.match(parts, name) and getattr(rules, whole) is not None and name != whole:
                 raise InputError(f"{name}: has no effect beside {whole}; leave out one of them")
-    if isinstance(rules, Law) and "tender_eur_per_mwh" in given and "has_tender_award" not in given:
-        raise InputError("tender_eur_per_mwh: is paid only on an award; add has_tender_award: yes")
     return rules
 
 
