@@ -1,4 +1,4 @@
-# `make help` lists the targets; docs/running.md explains them.
+# `make help` lists the targets; docs/commands.md explains them.
 
 PYTHON ?= python3
 VENV ?= .venv

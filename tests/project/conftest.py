@@ -51,7 +51,11 @@ def own_files(tmp_path, monkeypatch, examples):
             ",".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells)
         )
     (tmp_path / "site.epw").write_text("\n".join(lines))
-    for name, page in (("plant.yaml", "district.md"), ("mine.yaml", "national.md")):
+    for name, page in {
+        "plant.yaml": "district.md",
+        "mine.yaml": "national.md",
+        "wind.yml": "tutorial.md",
+    }.items():
         (tmp_path / name).write_text(examples(ROOT / "docs" / page, "yaml")[0])
     pd.DataFrame({"concept": ["A3", "A5"]}).to_excel("cases.xlsx", index=False)
     pd.read_csv("data/raw/stock/examples/town.csv").to_excel("my-town.xlsx", index=False)

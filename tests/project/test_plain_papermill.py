@@ -54,7 +54,7 @@ def typed(parameter):
 @each_chapter
 def test_papermill_sees_each_parameter_with_its_default_and_meaning(notebook):
     seen = papermill.inspect_notebook(notebook.path)
-    assert list(seen) == list(notebook.parameters), "see 'Adding a chapter' in architecture.md"
+    assert list(seen) == list(notebook.parameters), "see 'Adding a chapter' in extending.md"
     for name, parameter in notebook.parameters.items():
         assert ast.literal_eval(seen[name]["default"]) == parameter.default
         assert seen[name]["help"]
