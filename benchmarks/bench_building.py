@@ -7,9 +7,9 @@ import numpy as np
 from harness import Report, best_of
 
 from koppel.models.building import Zone, simulate
-from koppel.studies.stock.buildings import standard_buildings
-from koppel.studies.stock.demand import heat_demand
-from koppel.studies.stock.sites import site_weather, study_sites
+from koppel.studies.stock.climate.sites import site_weather, study_sites
+from koppel.studies.stock.dwellings.buildings import standard_buildings
+from koppel.studies.stock.dwellings.demand import heat_demand
 
 
 def numpy_baseline(zones: list[Zone], series: dict[str, np.ndarray]) -> np.ndarray:

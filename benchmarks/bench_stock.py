@@ -7,10 +7,10 @@ import plain_stock
 from harness import Report, beside_release, best_of
 
 from koppel.studies.stock import Scenario, variant
-from koppel.studies.stock._assembly import assemble, system_table
-from koppel.studies.stock._engine.layout import Series
-from koppel.studies.stock._series import Inputs, hourly_inputs
-from koppel.studies.stock._simulation import operate, simulate_inputs
+from koppel.studies.stock.operation._assembly import assemble, system_table
+from koppel.studies.stock.operation._engine.layout import Series
+from koppel.studies.stock.operation._series import Inputs, hourly_inputs
+from koppel.studies.stock.operation._simulation import operate, simulate_inputs
 
 # Three days from the middle of each season.
 HOURS = np.concatenate([24 * day + np.arange(72) for day in (23, 104, 195, 287)])

@@ -33,7 +33,7 @@ def stock_year() -> dict:
 def real_inputs() -> dict:
     """WV8's inputs for a first real year, and then for further ones."""
     from koppel.studies.stock import variant
-    from koppel.studies.stock._series import hourly_inputs
+    from koppel.studies.stock.operation._series import hourly_inputs
 
     scenarios = [variant("WV8").replace(weather_year=year) for year in (2010, 2011, 2013, 2014)]
     first_s, *further_s = (best_of(1, lambda s=s: hourly_inputs(s))[0] for s in scenarios)

@@ -14,12 +14,12 @@ from itertools import groupby, product
 
 import pandas as pd
 
-from koppel.studies.stock._result import Result
-from koppel.studies.stock._scenario import Scenario
-from koppel.studies.stock._series import Inputs
-from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.supply import HeatingSystem
-from koppel.studies.stock.technologies import ElectricStore, HeatPumpUnit, SolarCollector
+from koppel.studies.stock.dwellings.buildings import Building
+from koppel.studies.stock.heating.supply import HeatingSystem
+from koppel.studies.stock.heating.technologies import ElectricStore, HeatPumpUnit, SolarCollector
+from koppel.studies.stock.operation._result import Result
+from koppel.studies.stock.operation._scenario import Scenario
+from koppel.studies.stock.operation._series import Inputs
 
 FACTORS = {
     "primary_energy": "primary_energy_factor",

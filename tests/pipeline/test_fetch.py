@@ -12,7 +12,7 @@ from koppel.data._dwd import fetch_year
 from koppel.data.parameters import read_table
 from koppel.pipeline.cli import main
 from koppel.studies.stock import Scenario
-from koppel.studies.stock.sites import site_weather
+from koppel.studies.stock.climate.sites import site_weather
 
 HEADER = (
     "Stations_id von_datum bis_datum Stationshoehe geoBreite geoLaenge Stationsname Bundesland "

@@ -35,7 +35,7 @@ def fetch(what: str, year: int | None, out: Path | None) -> None:
 def _weather_year(year: int, folder: Path) -> None:
     from koppel.data._dwd import fetch_year
     from koppel.data.parameters import read_table
-    from koppel.studies.stock.sites import study_sites
+    from koppel.studies.stock.climate.sites import study_sites
 
     scenario = folder / "sites.yaml"
     if folder.is_file():

@@ -18,7 +18,8 @@ from koppel._schema import Parameters
 from koppel.data.reading import DataFile
 from koppel.pipeline._chapters import chapters
 from koppel.studies import district, national, rural, stock
-from koppel.studies.stock.mix import Mix
+from koppel.studies.stock._moved import MOVED
+from koppel.studies.stock.planning.mix import Mix
 from koppel.studies.stock.town import Block
 
 _WRITTEN = "`make docs` writes this page from the code."
@@ -146,6 +147,8 @@ def _names() -> str:
             names = getattr(module, "__all__", None) or _defined(file)
             lines = [_line(name, getattr(module, name)) for name in names]
             about = (module.__doc__ or "").partition("\n")[0]
+            if earlier := [old for old, new in MOVED.items() if new == module.__name__]:
+                about += f" It also imports as `{earlier[0]}`."
             page += [f"## `{module.__name__}`", about, "\n".join(lines)] * bool(lines)
     return "\n\n".join(page) + "\n"
 

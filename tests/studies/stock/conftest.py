@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from koppel.studies.stock import Scenario
-from koppel.studies.stock._engine.layout import Series
-from koppel.studies.stock._series import Inputs, hourly_inputs
-from koppel.studies.stock._simulation import simulate_inputs
+from koppel.studies.stock.operation._engine.layout import Series
+from koppel.studies.stock.operation._series import Inputs, hourly_inputs
+from koppel.studies.stock.operation._simulation import simulate_inputs
 
 # Winter comes first, so that units are sized for it.
 SEASONS = np.concatenate([start + np.arange(96) for start in (549, 2400, 3649)])

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from koppel import InputError
-from koppel.studies.stock import backup
-from koppel.studies.stock.mix import TodaysMix
-from koppel.studies.stock.technologies import ElectricStore
+from koppel.studies.stock.heating.technologies import ElectricStore
+from koppel.studies.stock.planning import backup
+from koppel.studies.stock.planning.mix import TodaysMix
 
 ROD = {"rod": "direct"}
 IDEAL = {"type": "li_ion", "charge_efficiency": 1, "discharge_efficiency": 1}

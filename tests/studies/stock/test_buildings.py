@@ -1,7 +1,7 @@
 import pytest
 
 from koppel import InputError
-from koppel.studies.stock.buildings import Building, standard_buildings
+from koppel.studies.stock.dwellings.buildings import Building, standard_buildings
 
 
 def test_the_stock_has_the_areas_of_the_report():

@@ -10,8 +10,8 @@ from pytest import approx
 
 from koppel import InputError
 from koppel._paths import RAW
-from koppel.studies.stock import costs
-from koppel.studies.stock.pathways import todays_cases
+from koppel.studies.stock.planning import costs
+from koppel.studies.stock.planning.pathways import todays_cases
 
 EUR = costs.prices()["eur"]
 

@@ -5,8 +5,12 @@ import pytest
 
 from koppel import InputError
 from koppel.models.chp import Chp
-from koppel.studies.stock.merit_order import Generators, characteristic_curve, second_balance
-from koppel.studies.stock.technologies import ChpUnit
+from koppel.studies.stock.heating.technologies import ChpUnit
+from koppel.studies.stock.operation.merit_order import (
+    Generators,
+    characteristic_curve,
+    second_balance,
+)
 
 ENGINE = Chp(electric_efficiency=0.3, thermal_efficiency=0.5)
 EVERYTHING = Generators(0.9, heat_pump_kw=6, cop=3, rod=True, chp=ENGINE, chp_kw=5)

@@ -5,7 +5,7 @@ import pytest
 from koppel import InputError
 from koppel._paths import RAW
 from koppel.studies.stock import Scenario, in_todays_houses, simulate, variant
-from koppel.studies.stock.buildings import todays_buildings
+from koppel.studies.stock.dwellings.buildings import todays_buildings
 
 
 @pytest.mark.parametrize("seed", range(5))

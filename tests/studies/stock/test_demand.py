@@ -10,11 +10,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from koppel import InputError
 from koppel.data.timeaxis import year_axis
 from koppel.data.weather import Weather
-from koppel.studies.stock import demand as demand_module
-from koppel.studies.stock.buildings import Building, standard_buildings
-from koppel.studies.stock.demand import heat_demand
-from koppel.studies.stock.households import Usage, standard_diaries
-from koppel.studies.stock.sites import site_weather, study_sites
+from koppel.studies.stock.climate.sites import site_weather, study_sites
+from koppel.studies.stock.dwellings import demand as demand_module
+from koppel.studies.stock.dwellings.buildings import Building, standard_buildings
+from koppel.studies.stock.dwellings.demand import heat_demand
+from koppel.studies.stock.dwellings.households import Usage, standard_diaries
 
 SERIES = ("space_heat", "space_heat_loss", "hot_water", "hot_water_loss")
 BUILDINGS, SITES = standard_buildings(), study_sites("three")

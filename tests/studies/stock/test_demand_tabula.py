@@ -9,10 +9,10 @@ import pytest
 
 from koppel.models.building import AIR_HEAT_CAPACITY_WH_PER_M3K, Zone, simulate
 from koppel.models.irradiance import plane_of_array
-from koppel.studies.stock.buildings import standard_buildings
-from koppel.studies.stock.demand import heat_demand
-from koppel.studies.stock.households import STANDARD_USAGE
-from koppel.studies.stock.sites import Site, site_weather
+from koppel.studies.stock.climate.sites import Site, site_weather
+from koppel.studies.stock.dwellings.buildings import standard_buildings
+from koppel.studies.stock.dwellings.demand import heat_demand
+from koppel.studies.stock.dwellings.households import STANDARD_USAGE
 
 POTSDAM = Site(name="Potsdam", station="Potsdam", share=1)
 PLANES = {"North": (90, 0), "East": (90, 90), "South": (90, 180), "West": (90, 270), "Hor": (0, 0)}

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from koppel.studies.stock import VARIANTS, simulate, variant
-from koppel.studies.stock._assembly import assemble, system_table
-from koppel.studies.stock._engine.layout import Series
-from koppel.studies.stock._simulation import operate
-from koppel.studies.stock.supply import HeatingSystem
-from koppel.studies.stock.technologies import ChpUnit, ElectricStore
+from koppel.studies.stock.heating.supply import HeatingSystem
+from koppel.studies.stock.heating.technologies import ChpUnit, ElectricStore
+from koppel.studies.stock.operation._assembly import assemble, system_table
+from koppel.studies.stock.operation._engine.layout import Series
+from koppel.studies.stock.operation._simulation import operate
 
 LARGE = ("WV8B", "WV11")
 

@@ -7,8 +7,8 @@ import pytest
 
 from koppel._paths import ROOT
 from koppel.studies.stock import Scenario
-from koppel.studies.stock._simulation import simulate_inputs
-from koppel.studies.stock.supply import HeatingSystem
+from koppel.studies.stock.heating.supply import HeatingSystem
+from koppel.studies.stock.operation._simulation import simulate_inputs
 
 PLAIN = runpy.run_path(str(ROOT / "benchmarks" / "plain_stock.py"))
 TOWN = {

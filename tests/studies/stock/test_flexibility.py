@@ -9,9 +9,9 @@ from pytest import approx
 from koppel import InputError
 from koppel.models.building import simulate as simulate_zone
 from koppel.studies.stock import Scenario
-from koppel.studies.stock._simulation import simulate_inputs
-from koppel.studies.stock.buildings import standard_type
-from koppel.studies.stock.foresight import _optimise, with_foresight
+from koppel.studies.stock.dwellings.buildings import standard_type
+from koppel.studies.stock.operation._simulation import simulate_inputs
+from koppel.studies.stock.planning.foresight import _optimise, with_foresight
 
 PUMP = {"heat_pump": {"type": "air_modern", "size": 1}, "rod": "direct"}
 SMALL = {

@@ -6,8 +6,8 @@ import pytest
 
 from koppel import InputError
 from koppel.data.bdew import load_profile
-from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.households import Usage, household_load, standard_diaries
+from koppel.studies.stock.dwellings.buildings import Building
+from koppel.studies.stock.dwellings.households import Usage, household_load, standard_diaries
 
 
 def year(number, step="h"):

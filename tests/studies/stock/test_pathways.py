@@ -4,10 +4,17 @@ import pytest
 from pytest import approx
 
 from koppel import InputError
-from koppel.studies.stock import Scenario, costs, simulate
-from koppel.studies.stock.buildings import todays_buildings
-from koppel.studies.stock.mix import SYSTEMS, Mix, TodaysMix
-from koppel.studies.stock.pathways import Case, gas_baselines, search, standard_cases, todays_cases
+from koppel.studies.stock import Scenario, simulate
+from koppel.studies.stock.dwellings.buildings import todays_buildings
+from koppel.studies.stock.planning import costs
+from koppel.studies.stock.planning.mix import SYSTEMS, Mix, TodaysMix
+from koppel.studies.stock.planning.pathways import (
+    Case,
+    gas_baselines,
+    search,
+    standard_cases,
+    todays_cases,
+)
 
 CASES = standard_cases()
 

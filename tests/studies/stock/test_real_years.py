@@ -11,9 +11,9 @@ from koppel.data.reading import read
 from koppel.data.real_years import REAL_YEARS, check_weather_year, real_year, recorded_stations
 from koppel.data.timeaxis import year_axis
 from koppel.studies.stock import Scenario, simulate, simulate_winter, variant
-from koppel.studies.stock._real_feed_in import fleet_output, given, real_capacity_factors
-from koppel.studies.stock.demand import heat_demand
-from koppel.studies.stock.sites import Site, real_sites, site_weather
+from koppel.studies.stock.climate._real_feed_in import fleet_output, given, real_capacity_factors
+from koppel.studies.stock.climate.sites import Site, real_sites, site_weather
+from koppel.studies.stock.dwellings.demand import heat_demand
 
 STATIONS = recorded_stations().index
 slow = pytest.mark.slow

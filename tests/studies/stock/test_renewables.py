@@ -8,7 +8,7 @@ from koppel.data.parameters import read_table
 from koppel.data.reference_years import reference_year, stations
 from koppel.models.irradiance import plane_of_array
 from koppel.models.pv import pv_output
-from koppel.studies.stock.renewables import (
+from koppel.studies.stock.climate.renewables import (
     Fleet,
     capacity_factors,
     national_feed_in,

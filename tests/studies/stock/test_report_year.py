@@ -3,8 +3,8 @@ import pytest
 from koppel import InputError
 from koppel.data.timeaxis import year_axis
 from koppel.studies.stock import simulate, variant
-from koppel.studies.stock.report_year import reported_days, reported_variant
-from koppel.studies.stock.views import window
+from koppel.studies.stock.operation.report_year import reported_days, reported_variant
+from koppel.studies.stock.operation.views import window
 
 
 def test_the_standard_edition_keeps_the_variant_and_its_stand_in_days():

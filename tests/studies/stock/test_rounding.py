@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from koppel.models.heat_store import LayeredStore, Layers, content
-from koppel.studies.stock import _series, _simulation, simulate, variant
+from koppel.studies.stock import simulate, variant
+from koppel.studies.stock.operation import _series, _simulation
 
 
 def test_content_is_never_negative():

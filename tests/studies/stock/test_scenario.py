@@ -7,8 +7,14 @@ import yaml
 from koppel import InputError
 from koppel._paths import RAW, ROOT
 from koppel.studies.stock import VARIANTS, Scenario, simulate, variant
-from koppel.studies.stock.supply import HeatingSystem
-from koppel.studies.stock.technologies import Boiler, ChpUnit, ElectricStore, Fuel, PowerPlant
+from koppel.studies.stock.heating.supply import HeatingSystem
+from koppel.studies.stock.heating.technologies import (
+    Boiler,
+    ChpUnit,
+    ElectricStore,
+    Fuel,
+    PowerPlant,
+)
 
 TOWN = RAW / "stock" / "examples" / "town.yaml"
 HOUSE = {

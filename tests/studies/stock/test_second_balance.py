@@ -6,7 +6,11 @@ from scipy.linalg import block_diag
 from scipy.optimize import linprog
 
 from koppel.models.chp import Chp
-from koppel.studies.stock.merit_order import Generators, characteristic_curve, second_balance
+from koppel.studies.stock.operation.merit_order import (
+    Generators,
+    characteristic_curve,
+    second_balance,
+)
 
 
 def programme(systems, plants, grid):

@@ -3,8 +3,8 @@ import pytest
 
 from koppel import InputError
 from koppel.data.parameters import read_table
-from koppel.studies.stock.sites import Site, site_table, site_weather, study_sites
-from koppel.studies.stock.views import window
+from koppel.studies.stock.climate.sites import Site, site_table, site_weather, study_sites
+from koppel.studies.stock.operation.views import window
 
 
 def test_the_three_sites():

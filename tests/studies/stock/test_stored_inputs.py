@@ -9,10 +9,10 @@ import pytest
 from koppel.data.reference_years import reference_year
 from koppel.models.irradiance import plane_of_array
 from koppel.models.occupancy import TypicalHours, _draw_means, draw_profile
-from koppel.studies.stock import renewables
-from koppel.studies.stock._sunlight import sunlight
-from koppel.studies.stock.buildings import standard_buildings
-from koppel.studies.stock.households import STANDARD_USAGE, standard_diaries
+from koppel.studies.stock.climate import renewables
+from koppel.studies.stock.climate._sunlight import sunlight
+from koppel.studies.stock.dwellings.buildings import standard_buildings
+from koppel.studies.stock.dwellings.households import STANDARD_USAGE, standard_diaries
 
 
 @pytest.fixture

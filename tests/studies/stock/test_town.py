@@ -4,7 +4,7 @@ from pytest import approx
 
 from koppel import InputError
 from koppel.studies.stock import simulate
-from koppel.studies.stock.sites import Site
+from koppel.studies.stock.climate.sites import Site
 from koppel.studies.stock.town import EXAMPLE, Block, read_town, town_scenario
 
 SITE = Site(name="Town", station="Kassel", share=1)

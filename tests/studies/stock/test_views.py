@@ -1,7 +1,8 @@
 import pytest
 
 from koppel.report import charts
-from koppel.studies.stock import simulate, variant, views
+from koppel.studies.stock import simulate, variant
+from koppel.studies.stock.operation import views
 
 
 @pytest.fixture(scope="module")

@@ -14,10 +14,10 @@ from koppel._paths import RAW
 from koppel._schema import Count, NonNegative, Positive, field_error
 from koppel.data.parameters import read_rows, read_values
 from koppel.data.reading import Column, Row, read_typed_table
-from koppel.studies.stock._scenario import Scenario
-from koppel.studies.stock.buildings import Building, standard_type
-from koppel.studies.stock.sites import Site
-from koppel.studies.stock.supply import HeatingSystem
+from koppel.studies.stock.climate.sites import Site
+from koppel.studies.stock.dwellings.buildings import Building, standard_type
+from koppel.studies.stock.heating.supply import HeatingSystem
+from koppel.studies.stock.operation._scenario import Scenario
 
 __all__ = ["EXAMPLE", "Block", "read_town", "town_scenario"]
 

@@ -9,9 +9,9 @@ import pandas as pd
 from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.data.parameters import read_table, read_values
-from koppel.studies.stock import costs
-from koppel.studies.stock.feed_in import FeedIn
-from koppel.studies.stock.mix import SYSTEMS, Mix, TodaysMix
+from koppel.studies.stock.climate.feed_in import FeedIn
+from koppel.studies.stock.planning import costs
+from koppel.studies.stock.planning.mix import SYSTEMS, Mix, TodaysMix
 
 __all__ = ["Case", "gas_baselines", "search", "standard_cases", "todays_cases"]
 

@@ -11,8 +11,8 @@ from koppel.models.chp import Chp
 from koppel.models.collector import Collector
 from koppel.models.heat_pump import HeatPump
 from koppel.models.heat_store import LayeredStore
-from koppel.studies.stock import _catalogue
-from koppel.studies.stock._catalogue import operation
+from koppel.studies.stock.heating import _catalogue
+from koppel.studies.stock.heating._catalogue import operation
 
 __all__ = [
     "Boiler",

@@ -8,8 +8,8 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.models.chp import Chp
-from koppel.studies.stock._engine import curve, market
-from koppel.studies.stock._engine.curve import Generators, Move, Output
+from koppel.studies.stock.operation._engine import curve, market
+from koppel.studies.stock.operation._engine.curve import Generators, Move, Output
 
 __all__ = ["Balance", "Generators", "characteristic_curve", "second_balance"]
 

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from koppel.data.real_years import REAL_YEARS, check_weather_year
-from koppel.studies.stock._assembly import assemble, system_table
-from koppel.studies.stock._engine.layout import Series, System
-from koppel.studies.stock._result import Result
-from koppel.studies.stock._scenario import Scenario
-from koppel.studies.stock._series import KW_PER_GW, Inputs, hourly_inputs
-from koppel.studies.stock._simulation import operate, simulate_inputs, winter_inputs
-from koppel.studies.stock.feed_in import FeedIn
-from koppel.studies.stock.technologies import ElectricStore
+from koppel.studies.stock.climate.feed_in import FeedIn
+from koppel.studies.stock.heating.technologies import ElectricStore
+from koppel.studies.stock.operation._assembly import assemble, system_table
+from koppel.studies.stock.operation._engine.layout import Series, System
+from koppel.studies.stock.operation._result import Result
+from koppel.studies.stock.operation._scenario import Scenario
+from koppel.studies.stock.operation._series import KW_PER_GW, Inputs, hourly_inputs
+from koppel.studies.stock.operation._simulation import operate, simulate_inputs, winter_inputs
 
 __all__ = ["hard_years", "lowest_level_gw", "simulate_hard_year"]
 

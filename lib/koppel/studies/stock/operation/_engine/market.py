@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from koppel._jit import step
 from koppel._schema import Array
-from koppel.studies.stock._engine import curve
-from koppel.studies.stock._engine.curve import Generators, Move, Output
+from koppel.studies.stock.operation._engine import curve
+from koppel.studies.stock.operation._engine.curve import Generators, Move, Output
 
 # Slopes this close are equal: a plant and a CHP unit of one efficiency tie, however each rounds.
 _TIE = 1e-12

@@ -12,12 +12,12 @@ import pandas as pd
 from koppel._errors import InputError
 from koppel.models.heat_pump import cop, heating_curve, output_share
 from koppel.solvers._highs import solve
-from koppel.studies.stock._assembly import OBJECTIVE_FIELDS, system_table
-from koppel.studies.stock._catalogue import operation
-from koppel.studies.stock._scenario import Scenario
-from koppel.studies.stock._series import KW_PER_GW, Inputs, hourly_inputs
-from koppel.studies.stock.supply import HeatingSystem
-from koppel.studies.stock.technologies import ElectricStore
+from koppel.studies.stock.heating._catalogue import operation
+from koppel.studies.stock.heating.supply import HeatingSystem
+from koppel.studies.stock.heating.technologies import ElectricStore
+from koppel.studies.stock.operation._assembly import OBJECTIVE_FIELDS, system_table
+from koppel.studies.stock.operation._scenario import Scenario
+from koppel.studies.stock.operation._series import KW_PER_GW, Inputs, hourly_inputs
 
 __all__ = ["with_foresight"]
 

@@ -20,7 +20,7 @@ from koppel.models.occupancy import (
     _Fraction,
     hot_water_shape,
 )
-from koppel.studies.stock.buildings import Building
+from koppel.studies.stock.dwellings.buildings import Building
 
 __all__ = ["Usage", "household_load", "standard_diaries"]
 

@@ -19,10 +19,10 @@ from koppel.models.building import AIR_HEAT_CAPACITY_WH_PER_M3K, simulate
 from koppel.models.delivery import emitted_heat, tank_loading
 from koppel.models.diaries import Diaries
 from koppel.models.occupancy import Habits, Normal, Profile, TypicalHours, _draw_means, draw_profile
-from koppel.studies.stock._sunlight import sunlight
-from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.households import STANDARD_USAGE, Usage, standard_diaries
-from koppel.studies.stock.sites import Site, site_weather, weather_with_lead
+from koppel.studies.stock.climate._sunlight import sunlight
+from koppel.studies.stock.climate.sites import Site, site_weather, weather_with_lead
+from koppel.studies.stock.dwellings.buildings import Building
+from koppel.studies.stock.dwellings.households import STANDARD_USAGE, Usage, standard_diaries
 
 __all__ = ["Delivery", "heat_demand"]
 

@@ -9,7 +9,7 @@ import pandas as pd
 from koppel._schema import Array
 from koppel.data.parameters import read_values
 from koppel.data.real_years import recorded_stations, recorded_weather
-from koppel.studies.stock.renewables import local_pv
+from koppel.studies.stock.climate.renewables import local_pv
 
 
 @lru_cache(maxsize=2)

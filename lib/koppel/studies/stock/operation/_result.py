@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from koppel.studies.stock._scenario import Scenario
+from koppel.studies.stock.operation._scenario import Scenario
 
 _HEAT_SOURCES = [
     "boiler_heat_gw",

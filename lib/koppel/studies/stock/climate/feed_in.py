@@ -16,9 +16,9 @@ from koppel.data.fitting import fit_series
 from koppel.data.parameters import read_values
 from koppel.data.reading import DataFile, read_series
 from koppel.data.timeaxis import onto_axis, year_axis
-from koppel.studies.stock._real_feed_in import over_mean_year, real_capacity_factors
-from koppel.studies.stock.renewables import local_feed_in, national_feed_in
-from koppel.studies.stock.sites import Site, _RealSite, site_weather
+from koppel.studies.stock.climate._real_feed_in import over_mean_year, real_capacity_factors
+from koppel.studies.stock.climate.renewables import local_feed_in, national_feed_in
+from koppel.studies.stock.climate.sites import Site, _RealSite, site_weather
 
 __all__ = ["FeedIn"]
 

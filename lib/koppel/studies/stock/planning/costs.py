@@ -15,11 +15,11 @@ from koppel._schema import NonNegative, Positive, field_error
 from koppel.data.parameters import read_table, read_values
 from koppel.data.reading import Column, Row, read_typed_table
 from koppel.models.finance import annuity_factor
-from koppel.studies.stock._result import Result
-from koppel.studies.stock._series import KW_PER_GW
-from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.supply import HeatingSystem
-from koppel.studies.stock.views import consumption
+from koppel.studies.stock.dwellings.buildings import Building
+from koppel.studies.stock.heating.supply import HeatingSystem
+from koppel.studies.stock.operation._result import Result
+from koppel.studies.stock.operation._series import KW_PER_GW
+from koppel.studies.stock.operation.views import consumption
 
 _GIVEN = read_values("stock/pathways")
 _PLANTS = {

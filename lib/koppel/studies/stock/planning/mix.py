@@ -8,18 +8,18 @@ from pydantic import model_validator
 
 from koppel._schema import NonNegative, Parameters, Share, field_error
 from koppel.data.parameters import read_values
-from koppel.studies.stock import backup, costs
-from koppel.studies.stock._catalogue import operation
-from koppel.studies.stock._scenario import Scenario
-from koppel.studies.stock._simulation import simulate
-from koppel.studies.stock.buildings import (
+from koppel.studies.stock.climate.feed_in import FeedIn
+from koppel.studies.stock.dwellings.buildings import (
     Building,
     standard_buildings,
     standard_type,
     todays_buildings,
 )
-from koppel.studies.stock.feed_in import FeedIn
-from koppel.studies.stock.technologies import HeatStore, SolarCollector
+from koppel.studies.stock.heating._catalogue import operation
+from koppel.studies.stock.heating.technologies import HeatStore, SolarCollector
+from koppel.studies.stock.operation._scenario import Scenario
+from koppel.studies.stock.operation._simulation import simulate
+from koppel.studies.stock.planning import backup, costs
 
 __all__ = ["Mix", "TodaysMix"]
 

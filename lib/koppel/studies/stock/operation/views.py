@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError, unknown
-from koppel.studies.stock._result import Result
-from koppel.studies.stock.sites import Site, site_weather, study_sites
+from koppel.studies.stock.climate.sites import Site, site_weather, study_sites
+from koppel.studies.stock.operation._result import Result
 
 HEAT_SOURCES = {
     "solar_heat_gw": "Solar thermal",

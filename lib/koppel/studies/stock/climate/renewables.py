@@ -30,7 +30,7 @@ from koppel.models.wind import (
     speed_over_other_terrain,
     wind_output,
 )
-from koppel.studies.stock.sites import site_table
+from koppel.studies.stock.climate.sites import site_table
 
 __all__ = [
     "Fleet",

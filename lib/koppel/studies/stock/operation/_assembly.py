@@ -8,13 +8,21 @@ import pandas as pd
 from koppel._records import blank_records, records
 from koppel.models.building import AIR_HEAT_CAPACITY_WH_PER_M3K, MassStore
 from koppel.models.heat_store import LayeredStore
-from koppel.studies.stock._catalogue import operation
-from koppel.studies.stock._engine.curve import NO_CHP
-from koppel.studies.stock._engine.layout import Bank, Design, Plant, Rules, State, Stock, System
-from koppel.studies.stock._scenario import Scenario
-from koppel.studies.stock._series import KW_PER_GW, Inputs
-from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.supply import HeatingSystem
+from koppel.studies.stock.dwellings.buildings import Building
+from koppel.studies.stock.heating._catalogue import operation
+from koppel.studies.stock.heating.supply import HeatingSystem
+from koppel.studies.stock.operation._engine.curve import NO_CHP
+from koppel.studies.stock.operation._engine.layout import (
+    Bank,
+    Design,
+    Plant,
+    Rules,
+    State,
+    Stock,
+    System,
+)
+from koppel.studies.stock.operation._scenario import Scenario
+from koppel.studies.stock.operation._series import KW_PER_GW, Inputs
 
 _ROOM_C = 20.0
 OBJECTIVE_FIELDS = {

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from koppel._jit import kernel, step, view
 from koppel._schema import Array
 from koppel.models import battery
-from koppel.studies.stock._engine import heating, market
-from koppel.studies.stock._engine.layout import (
+from koppel.studies.stock.operation._engine import heating, market
+from koppel.studies.stock.operation._engine.layout import (
     Bank,
     Design,
     Flows,

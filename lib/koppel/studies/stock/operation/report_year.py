@@ -8,10 +8,10 @@ from typing import Literal
 
 from koppel._errors import InputError, unknown
 from koppel.data.sources import check_edition
-from koppel.studies.stock._scenario import Scenario, variant
-from koppel.studies.stock.feed_in import FeedIn, shapes
-from koppel.studies.stock.sites import real_sites
-from koppel.studies.stock.views import window
+from koppel.studies.stock.climate.feed_in import FeedIn, shapes
+from koppel.studies.stock.climate.sites import real_sites
+from koppel.studies.stock.operation._scenario import Scenario, variant
+from koppel.studies.stock.operation.views import window
 
 __all__ = ["FIRST_HOUR", "reported_days", "reported_variant", "weather_stand_in"]
 

@@ -10,15 +10,20 @@ import pandas as pd
 
 from koppel._schema import Array
 from koppel.data.parameters import read_table
-from koppel.studies.stock._engine.layout import Series
-from koppel.studies.stock._scenario import Scenario
-from koppel.studies.stock._sunlight import sunlight
-from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.demand import Delivery, _by_building, _standard_diaries
-from koppel.studies.stock.feed_in import shapes
-from koppel.studies.stock.households import Usage, household_load
-from koppel.studies.stock.sites import Site, in_reference_year, real_year_notes, site_weather
-from koppel.studies.stock.supply import HeatingSystem
+from koppel.studies.stock.climate._sunlight import sunlight
+from koppel.studies.stock.climate.feed_in import shapes
+from koppel.studies.stock.climate.sites import (
+    Site,
+    in_reference_year,
+    real_year_notes,
+    site_weather,
+)
+from koppel.studies.stock.dwellings.buildings import Building
+from koppel.studies.stock.dwellings.demand import Delivery, _by_building, _standard_diaries
+from koppel.studies.stock.dwellings.households import Usage, household_load
+from koppel.studies.stock.heating.supply import HeatingSystem
+from koppel.studies.stock.operation._engine.layout import Series
+from koppel.studies.stock.operation._scenario import Scenario
 
 KW_PER_GW = 1e6
 _Heated = bool | Literal["heat_pump"]

@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 from koppel._schema import NonNegative, Number, Share, field_error
 from koppel.data._catalogue import Entry, table
 from koppel.models.heat_pump import output_share
-from koppel.studies.stock._catalogue import operation
-from koppel.studies.stock.buildings import Building
-from koppel.studies.stock.technologies import (
+from koppel.studies.stock.dwellings.buildings import Building
+from koppel.studies.stock.heating._catalogue import operation
+from koppel.studies.stock.heating.technologies import (
     Boiler,
     ChpUnit,
     HeatPumpUnit,

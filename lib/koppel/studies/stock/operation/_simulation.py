@@ -8,14 +8,14 @@ import pandas as pd
 from koppel._errors import InputError
 from koppel._records import blank_records
 from koppel._schema import Array
-from koppel.studies.stock._assembly import OBJECTIVE_FIELDS, assemble, system_table
-from koppel.studies.stock._engine import curve, market
-from koppel.studies.stock._engine.layout import Flows, Log, Node, Series, Stock
-from koppel.studies.stock._engine.year import run_hours
-from koppel.studies.stock._result import Result
-from koppel.studies.stock._scenario import Scenario
-from koppel.studies.stock._series import KW_PER_GW, Inputs, frozen, hourly_inputs
-from koppel.studies.stock.feed_in import FeedIn
+from koppel.studies.stock.climate.feed_in import FeedIn
+from koppel.studies.stock.operation._assembly import OBJECTIVE_FIELDS, assemble, system_table
+from koppel.studies.stock.operation._engine import curve, market
+from koppel.studies.stock.operation._engine.layout import Flows, Log, Node, Series, Stock
+from koppel.studies.stock.operation._engine.year import run_hours
+from koppel.studies.stock.operation._result import Result
+from koppel.studies.stock.operation._scenario import Scenario
+from koppel.studies.stock.operation._series import KW_PER_GW, Inputs, frozen, hourly_inputs
 
 _SIZES = [
     "buildings",

@@ -6,8 +6,8 @@ from koppel._jit import step, view
 from koppel.models import chp, heat_store
 from koppel.models.heat_pump import cop, heating_curve, output_share
 from koppel.models.heat_store import Layers
-from koppel.studies.stock._engine import curve, market
-from koppel.studies.stock._engine.layout import Design, Flows, Rules, State, System
+from koppel.studies.stock.operation._engine import curve, market
+from koppel.studies.stock.operation._engine.layout import Design, Flows, Rules, State, System
 
 _ANY_TEMPERATURE_C = float("inf")
 

@@ -11,14 +11,14 @@ from koppel._paths import RAW
 from koppel._schema import Count, Efficiency, NonNegative, Share, field_error
 from koppel.data._documents import Document
 from koppel.data.parameters import read_rows
-from koppel.studies.stock._catalogue import operation
-from koppel.studies.stock.buildings import Building, standard_buildings, todays_buildings
-from koppel.studies.stock.demand import Delivery
-from koppel.studies.stock.feed_in import FeedIn
-from koppel.studies.stock.households import STANDARD_USAGE, Usage
-from koppel.studies.stock.sites import Site, real_sites, study_sites
-from koppel.studies.stock.supply import HeatingSystem
-from koppel.studies.stock.technologies import ElectricStore, Fuel, HeatPumpUnit, PowerPlant
+from koppel.studies.stock.climate.feed_in import FeedIn
+from koppel.studies.stock.climate.sites import Site, real_sites, study_sites
+from koppel.studies.stock.dwellings.buildings import Building, standard_buildings, todays_buildings
+from koppel.studies.stock.dwellings.demand import Delivery
+from koppel.studies.stock.dwellings.households import STANDARD_USAGE, Usage
+from koppel.studies.stock.heating._catalogue import operation
+from koppel.studies.stock.heating.supply import HeatingSystem
+from koppel.studies.stock.heating.technologies import ElectricStore, Fuel, HeatPumpUnit, PowerPlant
 
 _VariantName = Literal[
     "WV1", "WV2", "WV3", "WV4", "WV4B", "WV5", "WV6", "WV7", "WV8", "WV8B", "WV9", "WV10", "WV11"

@@ -1,0 +1,1 @@
+"""Where the homes stand, their weather, and the PV and wind power that it gives."""

@@ -1,0 +1,1 @@
+"""What a future costs, which one is cheapest, and what backup it needs."""
