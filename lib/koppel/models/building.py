@@ -133,15 +133,38 @@ def simulate(
 
     Parameters
     ----------
-    temp_air : outdoor air, °C. Ventilation supplies air at this temperature.
-    ventilation_w_per_k : H_ve, net of any heat recovery.
-    internal_gains_w : half to the air, half radiant.
-    solar_gains_w : all radiant; negative where the loss to the sky prevails.
-    heating_set_point_c, cooling_set_point_c : for the air; None switches that service off.
-    step_h : length of a step, at most one hour.
-    initial_mass_c : a number, or one per zone.
-    spin_up_steps : run this many of the last steps first, so that a year starts as it ends.
-    temperatures : also return the air, surface and mass temperatures.
+    zones : Zone or sequence of Zone
+        The buildings.
+    temp_air : array_like
+        Outdoor air, °C. Ventilation supplies air at this temperature.
+    ventilation_w_per_k : array_like
+        H_ve, net of any heat recovery, W/K.
+    internal_gains_w : array_like, default 0
+        W, half to the air and half radiant.
+    solar_gains_w : array_like, default 0
+        W, all radiant; negative where the loss to the sky prevails.
+    heating_set_point_c, cooling_set_point_c : array_like, optional
+        For the air, °C. None switches that service off.
+    step_h : float, default 1
+        Length of a step, at most one hour.
+    initial_mass_c : array_like, default 20
+        °C, a number or one per zone. The default is an assumption: a heated house.
+    spin_up_steps : int, default 0
+        Run this many of the last steps first, so that a year starts as it ends.
+    temperatures : bool, default False
+        Also return the air, surface and mass temperatures.
+
+    Returns
+    -------
+    ZoneResult
+        Heating and cooling in W, as steps × zones.
+
+    Examples
+    --------
+    >>> house = Zone(floor_area_m2=140, opaque_w_per_k=90, window_w_per_k=35)
+    >>> frost = simulate(house, temp_air=[0] * 500, ventilation_w_per_k=47, heating_set_point_c=20)
+    >>> round(frost.heating_w[-1, 0].item(), -2)  # near 172 W/K × 20 K
+    3300.0
     """
     zones = [zones] if isinstance(zones, Zone) else zones
     if not 0 < step_h <= 1:

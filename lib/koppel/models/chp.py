@@ -52,19 +52,66 @@ class RunState(NamedTuple):
 
 @step
 def electricity(unit: Chp, fuel: float, heat: float) -> float:
-    """Electric output, η_el·fuel − f_s·heat, in the unit of its arguments."""
+    """Electric output, η_el·fuel − f_s·heat, in the unit of its arguments.
+
+    Parameters
+    ----------
+    unit : Chp
+        The unit.
+    fuel : float
+        Fuel by its lower heating value, in kW or any other unit.
+    heat : float
+        Heat taken, in the same unit. f_s is the unit's `power_loss`.
+
+    Returns
+    -------
+    float
+        The electricity.
+
+    Examples
+    --------
+    >>> turbine = Chp(electric_efficiency=0.5, thermal_efficiency=0.4, power_loss=0.25)
+    >>> electricity(turbine, fuel=100.0, heat=40.0)
+    40.0
+    """
     return unit.electric_efficiency * fuel - unit.power_loss * heat
 
 
 @step
 def must_run(unit: Chp, state: RunState) -> bool:
-    """Whether the unit has not yet run for its minimum time."""
+    """Whether the unit has not yet run for its minimum time.
+
+    Parameters
+    ----------
+    unit : Chp
+        The unit.
+    state : RunState
+        Its state at the end of the last hour.
+
+    Returns
+    -------
+    bool
+        True if it runs, and has for less than `min_run_h`.
+    """
     return state.running and state.since_h < unit.min_run_h - _NO_RUN_H
 
 
 @step
 def must_stop(unit: Chp, state: RunState) -> bool:
-    """Whether the unit has not yet stood for its minimum time."""
+    """Whether the unit has not yet stood for its minimum time.
+
+    Parameters
+    ----------
+    unit : Chp
+        The unit.
+    state : RunState
+        Its state at the end of the last hour.
+
+    Returns
+    -------
+    bool
+        True if it stands, and has for less than `min_stop_h`.
+    """
     return not state.running and state.since_h < unit.min_stop_h - _NO_RUN_H
 
 
@@ -74,6 +121,22 @@ def after_hour(unit: Chp, state: RunState, load: float) -> RunState:
 
     Below its minimum load the unit runs for part of the hour: the last part if it starts, the
     first if it stops.
+
+    It runs for min(load / `min_load`, 1) hours.
+
+    Parameters
+    ----------
+    unit : Chp
+        The unit.
+    state : RunState
+        Its state at the end of the last hour.
+    load : float
+        The hour's mean fuel input over the full one, 0 to 1.
+
+    Returns
+    -------
+    RunState
+        Whether it runs at the hour's end, and for how many hours that has been so.
     """
     run_h = min(load / unit.min_load, 1.0)
     if not state.running:
@@ -90,6 +153,22 @@ def max_extraction(
 
     Q = (P/η_el)·(η_total − η_el) / (1 − f_s): the heat at which heat and the remaining
     electricity together reach `total_efficiency`.
+
+    Parameters
+    ----------
+    power : float
+        Electric output P with no heat taken, in MW or any other unit.
+    electric_efficiency : float
+        η_el, electricity per fuel with no heat taken.
+    total_efficiency : float
+        η_total, electricity and heat per fuel at full extraction.
+    power_loss : float
+        f_s, electricity lost per heat.
+
+    Returns
+    -------
+    float
+        The heat Q.
     """
     fuel = power / electric_efficiency
     return fuel * (total_efficiency - electric_efficiency) / (1 - power_loss)

@@ -35,13 +35,51 @@ def curve_heat(collector: Collector, irradiance: Values, above_air_k: Values) ->
     """The efficiency curve in W/m², η₀·I − k₁·ΔT − k₂·ΔT², at a mean fluid temperature ΔT.
 
     It is negative where the losses prevail.
+
+    Parameters
+    ----------
+    collector : Collector
+        Its curve and flow.
+    irradiance : float or array
+        Irradiance I on the collector's plane, W/m².
+    above_air_k : float or array
+        ΔT, the fluid's mean temperature above the air, K.
+
+    Returns
+    -------
+    float or array
+        Heat, W/m².
+
+    Examples
+    --------
+    >>> plate = Collector(
+    ...     optical_efficiency=0.8,
+    ...     linear_loss_w_per_m2k=4,
+    ...     quadratic_loss_w_per_m2k2=0.01,
+    ...     flow_kg_per_m2h=40,
+    ... )
+    >>> curve_heat(plate, irradiance=1000.0, above_air_k=50.0)
+    575.0
     """
     loss = collector.linear_loss_w_per_m2k + collector.quadratic_loss_w_per_m2k2 * abs(above_air_k)
     return collector.optical_efficiency * irradiance - loss * above_air_k
 
 
 def incidence_factor(cos_incidence: Array, b0: float) -> Array:
-    """The share of η₀ that is left for a slanting beam: 1 − b₀·(1/cos θ − 1), from 0 to 1."""
+    """The share of η₀ that is left for a slanting beam: 1 − b₀·(1/cos θ − 1), from 0 to 1.
+
+    Parameters
+    ----------
+    cos_incidence : array
+        Cosine of the angle θ between the beam and the collector's normal.
+    b0 : float
+        The cover's coefficient b₀.
+
+    Returns
+    -------
+    array
+        The factor on η₀, 0 to 1.
+    """
     return np.clip(1 - b0 * (1 / np.maximum(cos_incidence, 1e-9) - 1), 0, 1)
 
 
@@ -52,6 +90,22 @@ def useful_heat(collector: Collector, irradiance: float, temp_air: float, inlet_
     With ΔT the fluid's mean temperature above the air and m twice `flow_w_per_m2k`, it solves
     q = η₀·I − k₁·ΔT − k₂·ΔT² = m·(ΔT + T_air − T_inlet). The outlet lies q / `flow_w_per_m2k`
     above the inlet. Without sun, or if that lift is below `min_lift_k`, the yield is zero.
+
+    Parameters
+    ----------
+    collector : Collector
+        Its curve and flow.
+    irradiance : float
+        Irradiance I on the collector's plane, W/m².
+    temp_air : float
+        Air around the collector, °C.
+    inlet_c : float
+        The fluid that enters it, °C.
+
+    Returns
+    -------
+    float
+        The heat q, W/m².
     """
     if irradiance <= 0:
         return 0.0

@@ -46,12 +46,32 @@ def emitted_heat(
 
     Parameters
     ----------
-    temp_air, ventilation_w_per_k, internal_gains_w, solar_gains_w : as in `building.simulate`.
-    set_point_c : the air temperature wanted by day, °C.
-    setback_k : s in each step, the same for all zones.
-    lag_h : τ, hours. With 0 and no set-back, the result is that of the ideal thermostat.
-    conductance_ratio : K / H, which is the design difference between room and outdoor air over
-        that between water and room.
+    zones : sequence of Zone
+        The buildings.
+    temp_air : array_like
+        Outdoor air, °C. Ventilation supplies air at this temperature.
+    ventilation_w_per_k : array_like
+        H_ve, net of any heat recovery, W/K.
+    set_point_c : array_like
+        The air temperature wanted by day, °C.
+    setback_k : array_like, default 0
+        s in each step, K, the same for all zones.
+    internal_gains_w : array_like, default 0
+        W, half to the air and half radiant.
+    solar_gains_w : array_like, default 0
+        W, all radiant; negative where the loss to the sky prevails.
+    lag_h : float
+        τ, h. With 0 and no set-back, the result is that of the ideal thermostat.
+    conductance_ratio : float
+        K / H, which is the design difference between room and outdoor air over that between water
+        and room.
+    step_h : float, default 1
+        Length of a step, at most one hour.
+
+    Returns
+    -------
+    array
+        Φ in W, as steps × zones.
     """
     drivers, steps = _drivers(
         len(zones),
@@ -74,6 +94,27 @@ def tank_loading(drawn: ArrayLike, *, lag_h: float, step_h: float = 1.0) -> Arra
 
     The tank starts full and is loaded in proportion to what it lacks, with the time constant
     `lag_h`. It gets back exactly what was drawn.
+
+    With the loading power P, the draw D and that time τ, τ dP/dt = D − P.
+
+    Parameters
+    ----------
+    drawn : array_like
+        Heat drawn at the taps, in W or any other unit of power.
+    lag_h : float
+        τ, h.
+    step_h : float, default 1
+        Length of a step, at most one hour.
+
+    Returns
+    -------
+    array
+        P, of the same shape and unit.
+
+    Examples
+    --------
+    >>> tank_loading([4.0, 0.0, 0.0], lag_h=1).tolist()
+    [2.0, 1.0, 0.5]
     """
     loading = np.array(drawn, float, order="C")
     _lag(loading.reshape(len(loading), -1), _closed_per_step(lag_h, step_h))

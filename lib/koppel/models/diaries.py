@@ -169,6 +169,20 @@ def synthetic_diaries(
 
     Households take the seasons in turn, and the routines are the same in each. Persons act
     independently of each other. Whoever works on one weekday works on both.
+
+    Parameters
+    ----------
+    household_sizes : array_like of int
+        The number of persons in each household.
+    weekday, weekend : Routine
+        How people spend each type of day.
+    seed : int
+        Of the random draws.
+
+    Returns
+    -------
+    Diaries
+        Three days of ten-minute slots for each person.
     """
     sizes = np.sort(np.asarray(household_sizes))
     if sizes.dtype.kind not in "iu" or (sizes < 1).any():

@@ -6,7 +6,25 @@ from koppel._errors import InputError
 
 
 def annuity_factor(interest: float, years: float) -> float:
-    """The yearly payment that repays 1: z / (1 − (1 + z)^−n), or 1/n without interest."""
+    """The yearly payment that repays 1: z / (1 − (1 + z)^−n), or 1/n without interest.
+
+    Parameters
+    ----------
+    interest : float
+        z, per year, as a fraction.
+    years : float
+        n, years.
+
+    Returns
+    -------
+    float
+        The payment per year and per unit invested.
+
+    Examples
+    --------
+    >>> round(annuity_factor(0.05, 20), 4)
+    0.0802
+    """
     if not interest > -1:
         raise InputError(f"interest: must lie above -1, not {interest}")
     if not years > 0:
@@ -32,6 +50,31 @@ def annual_cost(
     For a whole number of lives, the fraction is the sum of the discounted purchases. A purchase
     that outlasts the horizon counts only for its years within it, each at that year's price. So
     without a decline, k is the annuity over one life, whatever the horizon.
+
+    Parameters
+    ----------
+    investment : float
+        I, € or any other currency.
+    interest : float
+        z, per year, as a fraction.
+    life_a : float
+        u, years.
+    horizon_a : float, optional
+        n, years.
+    price_decline : float, default 0
+        d, per year, as a fraction.
+    fixed : float, default 0
+        b, € a year.
+
+    Returns
+    -------
+    float
+        k, € a year.
+
+    Examples
+    --------
+    >>> round(annual_cost(10_000, interest=0.04, life_a=20, fixed=100))
+    836
     """
     horizon_a = life_a if horizon_a is None else horizon_a
     if not life_a > 0:

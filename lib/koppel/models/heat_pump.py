@@ -60,6 +60,26 @@ def cop(pump: HeatPump, source_c: Values, sink_c: Values | float) -> Values:
     """Coefficient of performance, ν·T_sink / (T_sink − T_source) with T in kelvin.
 
     ν is the pump's `carnot_share`. The result lies between 1 and its `max_cop`.
+
+    Parameters
+    ----------
+    pump : HeatPump
+        The heat pump.
+    source_c : float or array
+        Temperature of the source, °C.
+    sink_c : float or array
+        Flow temperature, °C.
+
+    Returns
+    -------
+    float or array
+        Heat per electricity.
+
+    Examples
+    --------
+    >>> pump = HeatPump(rated_cop=3.7, rated_source_c=2)  # A2/W35
+    >>> round(float(cop(pump, source_c=-7.0, sink_c=55.0)), 2)
+    2.1
     """
     lift_k = np.maximum(sink_c - source_c, pump.min_lift_k)
     unlimited = pump.carnot_share * (sink_c + _ZERO_CELSIUS_K) / lift_k
@@ -68,7 +88,22 @@ def cop(pump: HeatPump, source_c: Values, sink_c: Values | float) -> Values:
 
 @step
 def output_share(pump: HeatPump, source_c: Values) -> Values:
-    """The heat that the pump can give, over that at its rating point. A warm source adds to it."""
+    """The heat that the pump can give, over that at its rating point. A warm source adds to it.
+
+    It is max(1 + k (T_source − T_rated), 0), with k the pump's `output_per_k`.
+
+    Parameters
+    ----------
+    pump : HeatPump
+        The heat pump.
+    source_c : float or array
+        Temperature of the source, °C.
+
+    Returns
+    -------
+    float or array
+        Heat output over the rated one.
+    """
     return np.maximum(1 + pump.output_per_k * (source_c - pump.rated_source_c), 0.0)
 
 
@@ -80,6 +115,27 @@ def heating_curve(
 
     It rises linearly from `room_c`, when the air outside is that warm, to `design_c` at
     `design_air_c`, and is constant beyond both. The defaults are those of the IWU report.
+
+    Parameters
+    ----------
+    temp_air : float or array
+        Outdoor air, °C.
+    design_c : float
+        The circuit's temperature at the design point, °C.
+    design_air_c : float, default -10
+        Outdoor air at that point, °C.
+    room_c : float, default 20
+        Room temperature, °C.
+
+    Returns
+    -------
+    float or array
+        The circuit's temperature, °C.
+
+    Examples
+    --------
+    >>> float(heating_curve(temp_air=5.0, design_c=55))
+    37.5
     """
     load = np.minimum(np.maximum((room_c - temp_air) / (room_c - design_air_c), 0.0), 1.0)
     return room_c + load * (design_c - room_c)

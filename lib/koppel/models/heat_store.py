@@ -75,13 +75,48 @@ class LayeredStore(Parameters):
 
 
 def water_kwh(litres: Values, rise_k: Values) -> Values:
-    """The heat that warms this much water."""
+    """The heat that warms this much water.
+
+    It is V c ΔT, with c = 4.186 kJ per litre and kelvin.
+
+    Parameters
+    ----------
+    litres : float or array
+        Volume V, l.
+    rise_k : float or array
+        ΔT, K.
+
+    Returns
+    -------
+    float or array
+        Heat, kWh.
+
+    Examples
+    --------
+    >>> round(water_kwh(300, 50), 1)
+    17.4
+    """
     return litres * _WATER_KWH_PER_LK * rise_k
 
 
 @step
 def content(store: LayeredStore, layers: Layers) -> float:
-    """Heat above the empty state, kWh."""
+    """Heat above the empty state, kWh.
+
+    It is c Σ (T_i − `empty_c`), with c the heat capacity of one layer.
+
+    Parameters
+    ----------
+    store : LayeredStore
+        The store.
+    layers : Layers
+        Its temperatures, °C.
+
+    Returns
+    -------
+    float
+        Heat, kWh.
+    """
     empty = store.empty_c
     above = (layers.bottom - empty) + (layers.middle - empty) + (layers.top - empty)
     return store.layer_kwh_per_k * max(above, 0.0)  # rounding can leave a layer a hair too cold
@@ -89,7 +124,24 @@ def content(store: LayeredStore, layers: Layers) -> float:
 
 @step
 def room(store: LayeredStore, layers: Layers, max_c: float) -> float:
-    """Heat that a source able to reach `max_c` could still put in, kWh."""
+    """Heat that a source able to reach `max_c` could still put in, kWh.
+
+    It is c Σ max(T_max − T_i, 0), with c the heat capacity of one layer.
+
+    Parameters
+    ----------
+    store : LayeredStore
+        The store.
+    layers : Layers
+        Its temperatures, °C.
+    max_c : float
+        T_max, °C. The store's `full_c` limits it.
+
+    Returns
+    -------
+    float
+        Heat, kWh.
+    """
     bottom, middle, top = _below(layers, min(max_c, store.full_c))
     return store.layer_kwh_per_k * (bottom + middle + top)
 
@@ -98,7 +150,33 @@ def room(store: LayeredStore, layers: Layers, max_c: float) -> float:
 def charge(
     store: LayeredStore, layers: Layers, offer_kwh: float, max_c: float
 ) -> tuple[Layers, float]:
-    """Spread heat over the layers in proportion to their room. Returns the kWh accepted too."""
+    """Spread heat over the layers in proportion to their room. Returns the kWh accepted too.
+
+    Parameters
+    ----------
+    store : LayeredStore
+        The store.
+    layers : Layers
+        Its temperatures, °C.
+    offer_kwh : float
+        Heat on offer, kWh.
+    max_c : float
+        The highest temperature that its source reaches, °C.
+
+    Returns
+    -------
+    layers : Layers
+        The new temperatures, °C.
+    accepted : float
+        The lesser of the offer and `room`, kWh.
+
+    Examples
+    --------
+    >>> store = LayeredStore(capacity_kwh=22.5, full_loss_kw=0.1)  # 0.1 kWh/K in each layer
+    >>> layers, accepted_kwh = charge(store, Layers(15, 15, 15), offer_kwh=9.0, max_c=55)
+    >>> round(layers.top), accepted_kwh
+    (45, 9.0)
+    """
     room_kwh = room(store, layers, max_c)
     accepted = min(offer_kwh, room_kwh)
     if accepted <= 0:
@@ -118,6 +196,24 @@ def top_up(
     """Raise the top layer to `top_c`, then the middle one to `middle_c`. Returns the kWh too.
 
     This is a heater whose ports leave the bottom cold. `middle_c` must not exceed `top_c`.
+
+    Parameters
+    ----------
+    store : LayeredStore
+        The store.
+    layers : Layers
+        Its temperatures, °C.
+    offer_kwh : float
+        Heat on offer, kWh.
+    top_c, middle_c : float
+        The temperatures wanted, °C.
+
+    Returns
+    -------
+    layers : Layers
+        The new temperatures, °C.
+    accepted : float
+        The heat taken, kWh.
     """
     offer_k = offer_kwh * store.layer_k_per_kwh
     top_k = min(max(top_c - layers.top, 0.0), offer_k)
@@ -128,7 +224,22 @@ def top_up(
 
 @step
 def heat_bottom(store: LayeredStore, layers: Layers, heat_kwh: float) -> Layers:
-    """The layers after a coil has warmed the bottom one, which mixes with those it overtakes."""
+    """The layers after a coil has warmed the bottom one, which mixes with those it overtakes.
+
+    Parameters
+    ----------
+    store : LayeredStore
+        The store.
+    layers : Layers
+        Its temperatures, °C.
+    heat_kwh : float
+        Heat put in, kWh. Nothing limits it.
+
+    Returns
+    -------
+    Layers
+        The new temperatures, °C.
+    """
     bottom, middle, top = (
         layers.bottom + heat_kwh * store.layer_k_per_kwh,
         layers.middle,
@@ -155,6 +266,26 @@ def draw(
     `demand_kwh` would bring it all the way. A layer at T_i gives a stream that has reached T
     q = min(demand·(min(T_i, target) − T) / (target − inlet), c·(T_i − T), what is left of the
     limit). If target and inlet are equal, any warmer layer serves the demand directly.
+
+    Parameters
+    ----------
+    store : LayeredStore
+        The store.
+    layers : Layers
+        Its temperatures, °C.
+    demand_kwh : float
+        Heat wanted, kWh.
+    inlet_c, target_c : float
+        The stream's temperature before, and the one wanted, °C.
+    limit_kwh : float
+        The most that the store may give in this step, kWh.
+
+    Returns
+    -------
+    layers : Layers
+        The new temperatures, °C.
+    given : float
+        Σ q, kWh.
     """
     if demand_kwh <= 0 or layers.top <= inlet_c:
         return layers, 0.0
@@ -180,6 +311,30 @@ def charge_from_collector(
 
     `aperture_m2h` is the collector's area times the step length. Each layer is the collector's
     inlet in its turn, and can at most be raised to the outlet temperature.
+
+    Parameters
+    ----------
+    store : LayeredStore
+        The store.
+    layers : Layers
+        Its temperatures, °C.
+    collector : Collector
+        Its curve and flow.
+    aperture_m2h : float
+        Area times step length, m² h.
+    irradiance : float
+        Irradiance I on the collector's plane, W/m².
+    temp_air : float
+        Air around the collector, °C.
+    limit_kwh : float
+        The most that the store may take in this step, kWh.
+
+    Returns
+    -------
+    layers : Layers
+        The new temperatures, °C.
+    heat : float
+        The heat taken, kWh.
     """
     sun = (irradiance, temp_air)
     top, heat_top, left = _solar_turn(store, collector, sun, layers.top, aperture_m2h, limit_kwh)
@@ -195,7 +350,24 @@ def charge_from_collector(
 
 @step
 def stand(store: LayeredStore, layers: Layers, hours: float = 1.0) -> Layers:
-    """The layers after the standing loss, which is proportional to their heat and compounds."""
+    """The layers after the standing loss, which is proportional to their heat and compounds.
+
+    Each layer's lead over `empty_c` shrinks by the factor `kept_per_hour`^Δt.
+
+    Parameters
+    ----------
+    store : LayeredStore
+        The store.
+    layers : Layers
+        Its temperatures, °C.
+    hours : float, default 1
+        Length Δt of the step, h.
+
+    Returns
+    -------
+    Layers
+        The new temperatures, °C.
+    """
     kept = store.kept_per_hour if hours == 1 else store.kept_per_hour**hours
     empty = store.empty_c
     return Layers(

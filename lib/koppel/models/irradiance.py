@@ -40,7 +40,36 @@ def plane_of_array(
     sun: _Sun = "middle",
     sky_model: _SkyModel = "klucher",
 ) -> Array:
-    """Global irradiance on a plane in W/m²: the sum of `plane_of_array_parts`."""
+    """Global irradiance on a plane in W/m²: the sum of `plane_of_array_parts`.
+
+    Parameters
+    ----------
+    weather : Weather
+        Place, time axis, and global and diffuse irradiance on the horizontal.
+    tilt_deg : float
+        Tilt β, degrees: 0 is horizontal, 90 a wall.
+    azimuth_deg : float
+        Degrees clockwise from north: 180 is south.
+    albedo : float, default 0.2
+        Reflectance ρ of the ground. The default is from the IWU report, App. A.
+    sun : {"middle", "edges"}, default "middle"
+        "middle" places the sun in the middle of each interval. "edges" averages the results for its
+        start and end, as the IWU report does for buildings.
+    sky_model : str, default "klucher"
+        pvlib's model of the diffuse sky: also "isotropic", "haydavies", "reindl" or "perez".
+
+    Returns
+    -------
+    array
+        W/m², one value per step.
+
+    Examples
+    --------
+    >>> from koppel.data.reference_years import reference_year
+    >>> roof = plane_of_array(reference_year("Potsdam"), tilt_deg=30, azimuth_deg=180)
+    >>> 1100 < roof.sum().item() / 1000 < 1300  # kWh/m² in the year
+    True
+    """
     parts = plane_of_array_parts(
         weather, tilt_deg, azimuth_deg, albedo=albedo, sun=sun, sky_model=sky_model
     )
@@ -69,12 +98,24 @@ def plane_of_array_parts(
 
     Parameters
     ----------
-    tilt_deg : 0 is horizontal, 90 a wall.
-    azimuth_deg : Clockwise from north; 180 is south.
-    albedo : Reflectance ρ of the ground. The default is from the IWU report, App. A.
-    sun : "middle" places the sun in the middle of each interval. "edges" averages the results
-        for its start and end, as the IWU report does for buildings.
-    sky_model : pvlib's model of the diffuse sky.
+    weather : Weather
+        Place, time axis, and global and diffuse irradiance on the horizontal.
+    tilt_deg : float
+        Tilt β, degrees: 0 is horizontal, 90 a wall.
+    azimuth_deg : float
+        Degrees clockwise from north: 180 is south.
+    albedo : float, default 0.2
+        Reflectance ρ of the ground. The default is from the IWU report, App. A.
+    sun : {"middle", "edges"}, default "middle"
+        "middle" places the sun in the middle of each interval. "edges" averages the results for its
+        start and end, as the IWU report does for buildings.
+    sky_model : str, default "klucher"
+        pvlib's model of the diffuse sky: also "isotropic", "haydavies", "reindl" or "perez".
+
+    Returns
+    -------
+    DataFrame
+        The three parts in W/m², on the weather's index.
     """
     from pvlib.irradiance import get_total_irradiance
 
@@ -105,14 +146,42 @@ def plane_of_array_parts(
 
 
 def sun_position(weather: Weather) -> pd.DataFrame:
-    """Apparent `zenith_deg` and `azimuth_deg` of the sun in the middle of each interval."""
+    """Apparent `zenith_deg` and `azimuth_deg` of the sun in the middle of each interval.
+
+    Parameters
+    ----------
+    weather : Weather
+        Place and time axis.
+
+    Returns
+    -------
+    DataFrame
+        Both angles in degrees, by pvlib's `ephemeris`. The azimuth is clockwise from north.
+    """
     sky = _sky(weather, 0.5)
     angles = {"zenith_deg": sky.solar_zenith, "azimuth_deg": sky.solar_azimuth}
     return pd.DataFrame(angles, index=weather.index)
 
 
 def cos_incidence(weather: Weather, tilt_deg: float, azimuth_deg: float) -> Array:
-    """Cosine of the beam's angle to a plane's normal, in the middle of each interval."""
+    """Cosine of the beam's angle to a plane's normal, in the middle of each interval.
+
+    cos θ = cos β cos z + sin β sin z cos(γ_sun − γ), with the zenith z and the azimuths γ.
+
+    Parameters
+    ----------
+    weather : Weather
+        Place and time axis.
+    tilt_deg : float
+        Tilt β, degrees: 0 is horizontal, 90 a wall.
+    azimuth_deg : float
+        Degrees clockwise from north: 180 is south.
+
+    Returns
+    -------
+    array
+        cos θ in each step; negative while the sun is behind the plane.
+    """
     from pvlib.irradiance import aoi_projection
 
     sky = _sky(weather, 0.5)

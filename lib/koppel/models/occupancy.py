@@ -159,6 +159,24 @@ def draw_profile(
 
     The last three are scaled to the household's drawn annual values. Where the diaries show
     nobody at home or no use of hot water all year, the amount is spread evenly.
+
+    Parameters
+    ----------
+    diaries : Diaries
+        Who is at home, asleep and using hot water.
+    habits : Habits
+        The distributions of the households' habits.
+    hours : TypicalHours
+        The year's map onto the 216 typical hours.
+    rng : numpy.random.Generator
+        The source of all draws.
+    households_per_building : sequence of int, default (1,)
+        One entry for each building.
+
+    Returns
+    -------
+    Profile
+        Set point in °C, air change in 1/h, gains and hot water in W/m², for each typical hour.
     """
     share, rows, draws = _draw(diaries, habits, hours.hours_per_year, rng, households_per_building)
     profile = Profile(*np.zeros((len(Profile._fields), len(hours.weight))))
@@ -167,7 +185,20 @@ def draw_profile(
 
 
 def hot_water_shape(diaries: Diaries, hours: TypicalHours) -> Array:
-    """Use of hot water by all diary households in each typical hour, with an annual mean of 1."""
+    """Use of hot water by all diary households in each typical hour, with an annual mean of 1.
+
+    Parameters
+    ----------
+    diaries : Diaries
+        Who is at home, asleep and using hot water.
+    hours : TypicalHours
+        The year's map onto the 216 typical hours.
+
+    Returns
+    -------
+    array
+        One value for each typical hour, without a unit.
+    """
     homes = diaries.households
     use = np.ravel([homes.hot_water[homes.season == s].mean(axis=0) for s in range(len(SEASONS))])
     return use / (use @ hours.weight) if use.any() else np.ones_like(use)

@@ -30,6 +30,28 @@ def pv_output(poa_w_per_m2: ArrayLike, temp_air_c: ArrayLike, system: PvSystem) 
         P = PR η G'
 
     The fit turns negative in very dim light; there the output is zero. Modules do not age.
+
+    Parameters
+    ----------
+    poa_w_per_m2 : array_like
+        Irradiance G on the modules, W/m².
+    temp_air_c : array_like
+        Air temperature, °C.
+    system : PvSystem
+        k1 to k6, c and the performance ratio PR.
+
+    Returns
+    -------
+    array
+        P, kW per kWp.
+
+    Examples
+    --------
+    >>> system = PvSystem(
+    ...     huld=(0, 0, -0.004, 0, 0, 0), heating_k_m2_per_w=0.03, performance_ratio=0.9
+    ... )
+    >>> pv_output([1000], [20], system).round(3).tolist()  # 25 K too warm: 10 % less
+    [0.81]
     """
     from pvlib.pvarray import huld
 
@@ -41,6 +63,21 @@ def pv_output(poa_w_per_m2: ArrayLike, temp_air_c: ArrayLike, system: PvSystem) 
 
 
 def low_sun_shading(elevation_deg: ArrayLike, at_horizon: float) -> Array:
-    """Share of irradiance lost to shade: `at_horizon` at 0°, falling linearly to none at 17°."""
+    """Share of irradiance lost to shade: `at_horizon` at 0°, falling linearly to none at 17°.
+
+    The 17° are those of the IWU report, App. A.
+
+    Parameters
+    ----------
+    elevation_deg : array_like
+        The sun's height above the horizon, degrees.
+    at_horizon : float
+        The share that is lost at 0°.
+
+    Returns
+    -------
+    array
+        The share lost, 0 to 1.
+    """
     elevation = np.asarray(elevation_deg, float)
     return np.interp(elevation, [0, _SHADING_ELEVATION_DEG], [at_horizon, 0])

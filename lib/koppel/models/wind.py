@@ -54,6 +54,18 @@ def mean_curve(curves: Sequence[PowerCurve], cut_out_m_per_s: float) -> PowerCur
     """The mean of several curves below one common cut-out speed.
 
     Each keeps its highest power so far, so its own cut-out or storm control leaves no step.
+
+    Parameters
+    ----------
+    curves : sequence of PowerCurve
+        The turbines, which count alike.
+    cut_out_m_per_s : float
+        The speed above which the mean turbine stops, m/s.
+
+    Returns
+    -------
+    PowerCurve
+        Per unit, on all the curves' speeds.
     """
     speeds = np.unique(np.concatenate([curve.speeds_m_per_s for curve in curves]))
     power = np.mean([np.maximum.accumulate(curve.at(speeds)) for curve in curves], axis=0)
@@ -66,6 +78,26 @@ def wind_output(hub_speed_m_per_s: ArrayLike, curve: PowerCurve) -> Array:
     """Power per unit over a series of wind speeds, with storm stops and before losses.
 
     The turbine runs at the start. Air density is not corrected for.
+
+    Parameters
+    ----------
+    hub_speed_m_per_s : array_like
+        Wind speed at the hub, m/s, in the order of time.
+    curve : PowerCurve
+        The turbine.
+
+    Returns
+    -------
+    array
+        Power over the curve's peak, 0 to 1.
+
+    Examples
+    --------
+    >>> curve = PowerCurve(
+    ...     speeds_m_per_s=(3, 13), power=(0, 1), cut_out_m_per_s=25, restart_m_per_s=20
+    ... )
+    >>> wind_output([8, 26, 22, 19], curve).tolist()  # after the storm it waits for 20 m/s
+    [0.5, 0.0, 0.0, 1.0]
     """
     speed = np.atleast_1d(np.asarray(hub_speed_m_per_s, float))
     power = curve.at(speed)
@@ -80,7 +112,29 @@ def wind_output(hub_speed_m_per_s: ArrayLike, curve: PowerCurve) -> Array:
 def hub_speed(
     speed_m_per_s: ArrayLike, hub_height_m: float, roughness_m: float, height_m: float = 10.0
 ) -> Array:
-    """Wind speed at the hub by the logarithmic profile, v · ln(h_hub/z0) / ln(h/z0)."""
+    """Wind speed at the hub by the logarithmic profile, v · ln(h_hub/z0) / ln(h/z0).
+
+    Parameters
+    ----------
+    speed_m_per_s : array_like
+        Measured wind speed v, m/s.
+    hub_height_m : float
+        h_hub, m.
+    roughness_m : float
+        Roughness length z0 of the terrain, m.
+    height_m : float, default 10
+        Height h of the measurement, m. The default is the standard mast of weather stations.
+
+    Returns
+    -------
+    array
+        Wind speed at the hub, m/s.
+
+    Examples
+    --------
+    >>> hub_speed([4.0], hub_height_m=100, roughness_m=0.1).round(2).tolist()
+    [6.0]
+    """
     from windpowerlib.wind_speed import logarithmic_profile
 
     _check_roughness(roughness_m, min(height_m, hub_height_m))
@@ -101,6 +155,22 @@ def speed_over_other_terrain(
     the Coriolis parameter f, the drag law for neutral air (Troen and Petersen 1989) is::
 
         G = u*/κ · sqrt((ln(u* / (f z0)) − 1.8)² + 4.5²)
+
+    Parameters
+    ----------
+    speed_m_per_s : array_like
+        Measured wind speed v, m/s.
+    roughness_m, other_roughness_m : float
+        Roughness length z0 at the measurement and at the other place, m.
+    latitude : float
+        Degrees, for f.
+    height_m : float, default 10
+        Height h of the measurement, m. The default is the standard mast of weather stations.
+
+    Returns
+    -------
+    array
+        Wind speed at the other place, m/s.
     """
     _check_roughness(roughness_m, height_m)
     _check_roughness(other_roughness_m, height_m)
