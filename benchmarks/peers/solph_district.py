@@ -75,6 +75,52 @@ def heater(unit: dict, heat: solph.Bus) -> solph.components.Source:
     return solph.components.Source(label=unit["name"], outputs={heat: flow})
 
 
+def fed(unit: dict, week: dict, heat: solph.Bus) -> list:
+    """A heat pump, wood boiler or waste heat, from its own data and the week's temperatures."""
+    given, supply_c = unit["given"], np.array(week["supply_c"])
+    most_mw, factor = np.full(len(supply_c), given["heat_mw"]), given.get("efficiency")
+    if given["kind"] == "heat_pump":
+        source_c = np.array(week[given["source"]])
+        factor = given["carnot_share"] * (supply_c + 273.15) / (supply_c - source_c)
+        most_mw *= np.clip(1 - given["output_per_k"] * (given["source_c"] - source_c), 0, 1)
+        most_mw *= source_c >= given.get("min_source_c", -np.inf)
+    intake = solph.Bus(label=f"{unit['name']}, intake")
+    out = solph.Flow(
+        nominal_capacity=1,
+        minimum=given["min_load"] * most_mw,
+        maximum=most_mw,
+        variable_costs=given["variable_eur_per_mwh"],
+        nonconvex=switching(unit),
+    )
+    bought = solph.Flow(variable_costs=unit["intake_eur_per_mwh"])
+    return [
+        intake,
+        solph.components.Source(label=f"{unit['name']}, seller", outputs={intake: bought}),
+        solph.components.Converter(
+            label=unit["name"],
+            inputs={intake: solph.Flow()},
+            outputs={heat: out},
+            conversion_factors={heat: factor},
+        ),
+    ]
+
+
+def solar(unit: dict, week: dict, heat: solph.Bus) -> solph.components.Source:
+    given = unit["given"]
+    warmer_k = (np.array(week["supply_c"]) + week["return_c"]) / 2 - week["air"]
+    w_per_m2 = (
+        given["optical_efficiency"] * np.array(week["sun"])
+        - given["linear_loss_w_per_m2k"] * warmer_k
+        - given["quadratic_loss_w_per_m2k2"] * warmer_k**2
+    )
+    flow = solph.Flow(
+        nominal_capacity=given["efficiency"] * given["area_m2"] / 1e6,
+        maximum=np.maximum(w_per_m2, 0),
+        variable_costs=given["variable_eur_per_mwh"],
+    )
+    return solph.components.Source(label=unit["name"], outputs={heat: flow})
+
+
 def tank(store: dict, heat: solph.Bus, hours: int) -> solph.components.GenericStorage:
     into, out = (
         solph.Flow(
@@ -104,12 +150,18 @@ def solve(week: dict, time_limit_s: float) -> dict:
     gas, power, heat = (solph.Bus(label=name) for name in ("gas", "power", "heat"))
     store = tank(week["store"], heat, hours)
     load = solph.Flow(nominal_capacity=1, fix=week["heat_mw"])
+    for unit in week["units"]:
+        if "given" not in unit:
+            system.add(chp(unit, gas, power, heat) if "field" in unit else heater(unit, heat))
+        elif unit["given"]["kind"] == "solar":
+            system.add(solar(unit, week, heat))
+        else:
+            system.add(*fed(unit, week, heat))
     system.add(
         *(gas, power, heat, store),
         solph.components.Source(label="supplier", outputs={gas: solph.Flow()}),
         solph.components.Sink(label="market", inputs={power: solph.Flow()}),
         solph.components.Sink(label="city", inputs={heat: load}),
-        *(chp(u, gas, power, heat) if "field" in u else heater(u, heat) for u in week["units"]),
     )
     model = solph.Model(system)
     solph.constraints.limit_active_flow_count(

@@ -75,7 +75,7 @@ class Sparse:
         *,
         rows: tuple[int, ...] = (),
     ) -> Columns:
-        """low ≤ Σ terms ≤ high, in `rows` that are each term's first axes; further ones are summed."""
+        """low ≤ Σ terms ≤ high. The `rows` are each term's first axes; further ones are summed."""
         matrix, first = self._matrix(terms, rows), self._highs.getNumRow()
         low, high = (np.broadcast_to(bound, rows).astype(float).ravel() for bound in (low, high))
         self._highs.addRows(

@@ -83,7 +83,7 @@ def _check(series: pd.DataFrame, law: Law, shares: list[float]) -> None:
         raise InputError('sizing needs today\'s rules: scenario_rules("law-2026")')
     if law.bew_gap_eur is not None:
         raise InputError(
-            "bew_gap_eur: a funding gap belongs to one plant. Size without it, then value that plant"
+            "bew_gap_eur: a funding gap belongs to one plant. Size without it, then use evaluate"
         )
     if not shares:
         raise InputError("shares: needs at least one")

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from koppel._errors import unknown
 from koppel._paths import RAW, SHIPPED
 from koppel._schema import Parameters, Positive, field_error
 from koppel.data._documents import Document
@@ -16,6 +18,7 @@ Sizes = Mapping[str, float]
 """By name: a unit's rated heat in MW, or a store's capacity in MWh. What is not built has 0."""
 
 _UNIT_SIZES = ("heat_mw", "share", "power_mw", "area_m2")
+_LIMITS = ("min_mw", "max_mw", "max_m2", "max_m3")
 _STORE_SIZES = ("capacity_mwh", "volume_m3", "hours")
 # Without a limit of its own: the least and the most, in hours or shares of the highest load.
 _RANGES = {"unit": (0.02, 2.0), "solar": (0.02, 6.0), "tank": (0.25, 72.0), "pit": (0.0, 2000.0)}
@@ -77,7 +80,10 @@ def _as_candidate(given: Any, sizes: tuple[str, ...], make: Any) -> Candidate:
     fields = {"type": given} if isinstance(given, str) else given
     if not isinstance(fields, dict):
         raise field_error("needs a `type`, such as {type: wood_boiler, max_mw: 2}")
-    limits = {k: v for k, v in fields.items() if k in ("min_mw", "max_mw", "max_m2", "max_m3")}
+    limits = {name: value for name, value in fields.items() if name in _LIMITS}
+    for name in fields.keys() - limits.keys():
+        if get_close_matches(str(name), _LIMITS, cutoff=0.85):
+            raise field_error(unknown("field", name, _LIMITS), name)
     own = {name: value for name, value in fields.items() if name not in limits}
     is_fixed = any(own.get(name) is not None for name in sizes)
     return Candidate(

@@ -55,8 +55,9 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
     for year in range(_MOST_YEARS):
         sizes = enlarged(site, {**estimate.sizes, **store}, (1 - share) * site.heat_mwh, reserve_mw)
         price = max(estimate.fossil_eur_per_mwh, least_price)
+        expected = estimate.cost_eur / site.heat_mwh, estimate.gap
         try:
-            design = tried(site, sizes, price and price + _TIE_EUR_PER_MWH, share, estimate)
+            design = tried(site, sizes, price and price + _TIE_EUR_PER_MWH, share, expected)
         except UnmetLoadError as error:
             if year == _MOST_YEARS - 1 and not met:
                 raise
@@ -76,13 +77,16 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
         estimate = programme.solve(limit_mwh, like=estimate)
     if not met:
         raise SolverError(
-            f"no plant reached a renewable share of {share:.1%} in {_MOST_YEARS} years of commitment,"
-            " with the units' minimum loads and times. Lower the share or `min_load`, or add a store"
+            f"no plant reached a renewable share of {share:.1%} in {_MOST_YEARS} years of "
+            "commitment, with the units' minimum loads and times. Lower the share or a `min_load`, "
+            "or add a store"
         )
     return min(met, key=lambda design: design.outcome.annual_cost_eur)
 
 
-def tried(site: Site, sizes: Sizes, price: float, share: float, estimate: Estimate) -> Design:
+def tried(
+    site: Site, sizes: Sizes, price: float, share: float, estimate: tuple[float, float]
+) -> Design:
     """A year of commitment, with this shadow `price` on the heat that does not count."""
     plant = site.plant(sizes)
     units = [
@@ -99,8 +103,7 @@ def tried(site: Site, sizes: Sizes, price: float, share: float, estimate: Estima
         schedule,
         evaluate(schedule),
         price,
-        estimate.cost_eur / site.heat_mwh,
-        estimate.gap,
+        *estimate,
     )
 
 

@@ -50,10 +50,10 @@ def check_reach(site: Site, share: float) -> None:
     if missing.sum() > _ROUNDING * site.heat_mwh:
         hours = pd.Series(missing, site.series.index)[missing > 0]
         error = UnmetLoadError(
-            f"no plant of the list can meet the load in {len(hours):,} hours, from {hours.index[0]} "
-            f"to {hours.index[-1]}. With every candidate at its largest, up to {hours.max():.4g} MW "
-            f"are missing, at {hours.idxmax()}. Raise a `max_mw`, or add a unit of that size which "
-            "runs in any weather, such as {type: gas_boiler}"
+            f"no plant of the list can meet the load in {len(hours):,} hours, from "
+            f"{hours.index[0]} to {hours.index[-1]}. With every candidate at its largest, up to "
+            f"{hours.max():.4g} MW are missing, at {hours.idxmax()}. Raise a `max_mw`, or add a "
+            "unit of that size which runs in any weather, such as {type: gas_boiler}"
         )
         error.missing_mw = hours
         raise error

@@ -155,7 +155,7 @@ class Programme:
         self._costs.append((-rates, paid))
 
     def _add_store(self, name: str) -> Terms:
-        """Its content is that at a day's start plus the typical day's swing (Kotzur et al. 2018)."""
+        """The content is that at a day's start plus its kind's swing (Kotzur et al. 2018)."""
         model, store, steps = self.model, self.site.stores[name], self._steps
         capacity, step_h = self._sizes[name].whole, self.days.step_h
         into, out = (model.variables(*steps, high=store.max_flow) for _ in range(2))
@@ -206,7 +206,7 @@ class Programme:
                 model.require([*terms, (1, stored[None])], load[starts], rows=(len(starts),))
 
     def _add_grid_and_support(self, heat: dict[str, Terms], power: dict[str, Terms]) -> None:
-        """The grid fee by the pair of prices for its hours of use, and BEW's support within its cap."""
+        """The grid fee by the pair for its hours of use, and BEW's support within its cap."""
         model, law, offers = self.model, self.site.law, self.site.offers
         drawing = [name for name, offer in offers.items() if offer.power.min() < 0]
         drawn = [term for name in drawing for term in times(-1, power[name])]

@@ -1,4 +1,4 @@
-"""The candidates at a site: what one MW of each gives and costs, and what each size costs a year."""
+"""The candidates at a site: what one MW of each gives, and what each size costs a year."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -37,7 +37,7 @@ class Offer(NamedTuple):
 
 
 class Site:
-    """A heat pump's seasonal COP, on which support and counting hang, is that at the `usual` size."""
+    """A heat pump's seasonal COP, which decides its support, is that at its `usual` size."""
 
     def __init__(
         self,
