@@ -11,4 +11,4 @@ units:
   - {type: electrode_boiler}
 stores:
   - {type: tank, flow_share: 0.5}
-  - {type: pit, flow_share: 1}
+  - {type: pit}

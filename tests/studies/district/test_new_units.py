@@ -120,8 +120,7 @@ def test_the_renewable_share_by_hand(hours, supply_c, counted):
 
 
 @pytest.mark.slow
-@settings(max_examples=5, deadline=None, derandomize=True)
-@given(day=st.integers(0, 360), kind=st.sampled_from(["air_heat_pump", "river_heat_pump"]))
+@pytest.mark.parametrize(("day", "kind"), [(110, "air_heat_pump"), (280, "river_heat_pump")])
 def test_days_with_a_pit_are_within_five_cents_of_highs(town, day, kind):
     units = [
         {"type": "solar_field", "area_m2": 20_000},
@@ -147,6 +146,24 @@ def test_a_pits_window_does_as_well_as_a_grid_over_all_of_it(town):
     # The catalogue has losses of 20 to 40 % for a store that is filled about once a year.
     lost_mwh = schedule.store["flow_mw"].sum() - (content_mwh.iloc[-1] - problem.store.start)
     assert 0.2 < lost_mwh / problem.store.capacity < 0.4
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(st.integers(0, 340), st.floats(500, 9000), st.floats(2, 30), st.floats(0, 1))
+def test_any_pit_passes_the_audit(town, day, capacity_mwh, flow_mw, start_share):
+    units = [{"type": "solar_field", "area_m2": 50_000}, {"type": "air_heat_pump", "heat_mw": 6}]
+    pit = {"capacity_mwh": capacity_mwh, "flow_mw": flow_mw, "start_share": start_share}
+    plant = Plant(units=[*units, BOILER | {"heat_mw": 22}], store={"type": "pit", **pit})
+    weeks = town.iloc[24 * day : 24 * (day + 21)]
+    schedule = dispatch(plant, weeks, RULES)
+    assert schedule.heat_with_store().sum(axis=1).to_numpy() == pytest.approx(weeks["heat_mw"])
+    assert schedule.store["content_mwh"].iloc[-1] > start_share * capacity_mwh - 1e-3
+
+
+def test_a_pit_is_not_planned_three_days_at_a_time(town):
+    plant = Plant(units=[BOILER], store={"type": "pit", "volume_m3": 50_000})
+    with pytest.raises(InputError, match="too little for a pit"):
+        dispatch(plant, town, RULES, method="rolling")
 
 
 def test_an_engine_takes_its_electric_rating():

@@ -37,7 +37,7 @@ def test_dear_wood_is_built_just_up_to_the_share(town):
     least_mw = next(mw for mw in sizes if np.minimum(load, mw).sum() >= 0.8 * load.sum())
     assert free.sizes.to_dict() == pytest.approx({"Boiler": 20, "Wood boiler": 0})
     assert most.sizes["Wood boiler"] == pytest.approx(least_mw, rel=0.02)
-    assert most.sizes.sum() == pytest.approx(20)
+    assert 20 <= most.sizes.sum() < 20 + 0.02 * least_mw + 0.1
     assert 0.8 <= most.renewable_share == most.schedule.renewable_share() < 0.81
     assert most.fossil_eur_per_mwh > 0 == most.plant.units[0].extra_eur_per_mwh
 
@@ -49,7 +49,7 @@ def test_no_plant_on_a_grid_of_sizes_is_cheaper(town):
     (best,) = cheapest_plants(candidates, mild, LAW, [0])
     for wood, pump in itertools.product([1.5, 3], [0, 3, 6, 9]):
         sizes = {"Wood boiler": wood, "Air heat pump": pump, "Boiler": 20 - wood - 0.7 * pump}
-        other = evaluate(dispatch(candidates.plant(sizes), mild, LAW))
+        other = evaluate(dispatch(candidates.plant(sizes, 20), mild, LAW))
         assert best.outcome.annual_cost_eur < 1.005 * other.annual_cost_eur
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.models.chp_field import ChpField, Corners
 from koppel.solvers import _highs as highs
@@ -36,6 +37,11 @@ def in_one_piece(setup: Setup, gap: float, time_limit_s: float | None) -> tuple[
 
 def rolling(setup: Setup, gap: float, time_limit_s: float | None) -> Operation:
     """Plan 72 hours, keep 48, and go on. Each window must leave the store as the year must."""
+    if setup.plant.store_limits().window and len(setup.series) > WINDOW_H:
+        raise InputError(
+            "method: `rolling` looks three days ahead, too little for a pit store. Take `fast`, "
+            "with at most 10 units; merge like units, or drop their starts and minimum times"
+        )
     before, parts = _at_start(setup), []
     for first in range(0, len(setup.series), KEPT_H):
         window = replace(setup, series=setup.series.iloc[first : first + WINDOW_H])

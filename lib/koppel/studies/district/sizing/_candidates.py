@@ -30,6 +30,8 @@ class Candidate(Parameters):
 
     part: AnyUnit | HeatStore
     is_fixed: bool = False
+    takes_any_flow: bool = False
+    """A pit that was given no flow can cover the peak load, and take all solar heat."""
     min_mw: Positive | None = None
     """A unit's least rated heat, if it is built at all."""
     max_mw: Positive | None = None
@@ -96,7 +98,11 @@ def _as_unit(given: Any) -> Candidate:
 
 
 def _as_store(given: Any) -> Candidate:
-    return _as_candidate(given, _STORE_SIZES, lambda fields: HeatStore(**fields))
+    candidate = _as_candidate(given, _STORE_SIZES, lambda fields: HeatStore(**fields))
+    has_flow = not isinstance(given, str) and {"flow_mw", "flow_share"} & dict(given).keys()
+    if isinstance(given, Candidate) or has_flow or candidate.part.type != "pit":
+        return candidate
+    return candidate.replace(takes_any_flow=True)
 
 
 class Range(NamedTuple):
@@ -139,13 +145,17 @@ class Candidates(Document):
         )
         return cls.read(own if own.exists() else packaged)
 
-    def plant(self, sizes: Sizes, peak_mw: float = 1.0) -> Plant:
+    def plant(self, sizes: Sizes, peak_mw: float) -> Plant:
         """The plant of these sizes, with the catalogue's costs wherever none were given."""
         units, stores = (
             [one.sized(sizes[one.name]) for one in some if sizes.get(one.name)]
             for some in (self.units, self.stores)
         )
-        plant = Plant(name=self.name, peak_mw=peak_mw, units=units, store=next(iter(stores), None))
+        store = next(iter(stores), None)
+        if store and any(one.takes_any_flow and sizes.get(one.name) for one in self.stores):
+            solar_mw = sum(sizes[unit.name] for unit in units if unit.kind == "solar")
+            store = store.replace(flow_mw=max(peak_mw, solar_mw))
+        plant = Plant(name=self.name, peak_mw=peak_mw, units=units, store=store)
         return plant.with_catalogue_costs()
 
     def needs(self) -> Plant:

@@ -92,9 +92,9 @@ class Site:
     @cached_property
     def stores(self) -> dict[str, Store]:
         """Each at its largest. Only its capacity and content change with its size."""
-        first = self.candidates.units[0].name
+        units = {one.name: self.ranges[one.name].most for one in self.candidates.units}
         return {
-            one.name: self.plant({first: 1.0, one.name: self.ranges[one.name].most}).store_limits()
+            one.name: self.plant({**units, one.name: self.ranges[one.name].most}).store_limits()
             for one in self.candidates.stores
         }
 
