@@ -25,7 +25,7 @@ def plant_years() -> dict:
 
 
 def town() -> tuple:
-    """The year of a town with a peak of 20 MW and a modern network, and a plant of all new types."""
+    """A year with a peak of 20 MW and a modern network, and a plant of all new types."""
     from koppel.studies.district import Plant, scenario_series, sizing, with_weather
 
     year, _ = with_weather(sizing.with_peak(scenario_series("law-2026"), 20))

@@ -45,6 +45,10 @@ def times(factor: ArrayLike, terms: Terms) -> Terms:
     return [(np.multiply(factor, own), columns) for own, columns in terms]
 
 
+def _is_ruled_out(condition: str) -> bool:
+    return "infeasible" in condition or "bound on objective" in condition
+
+
 class Sparse:
     """Variables are arrays of column numbers. Add them all, then solve as often as needed."""
 
@@ -101,13 +105,14 @@ class Sparse:
         waiting = [(-np.inf, tuple((0, len(choice)) for choice in self._choices))]
         while waiting:
             least, node = heapq.heappop(waiting)
-            while best is None or least < best.cost - gap * abs(best.cost):
-                if (found := self._relaxed(node)) is None:
-                    least = np.inf
+            cutoff = np.inf if best is None else best.cost - gap * abs(best.cost)
+            while least < cutoff:
+                if (found := self._relaxed(node, cutoff)) is None:
+                    least = cutoff
                     break
                 least = found.cost
                 if not (sides := self._sides(node, found.values, at_stake)):
-                    best = found if best is None or least < best.cost else best
+                    best = found
                     break
                 node = sides[0]
                 heapq.heappush(waiting, (least, sides[1]))
@@ -128,12 +133,12 @@ class Sparse:
             option, gains = best.options[which], best.reduced_costs[choice]
             for other in sorted({0, option - 1, option + 1} & {*range(len(choice))} - {option}):
                 if option and gains[other] < gains[option]:
-                    found = self._held((*best.options[:which], other, *best.options[which + 1 :]))
-                    best = found if found and found.cost < best.cost else best
+                    changed = (*best.options[:which], other, *best.options[which + 1 :])
+                    best = self._held(changed, best.cost) or best
         return best
 
-    def _held(self, options: tuple[int, ...]) -> Solution | None:
-        found = self._relaxed(tuple((option, option + 1) for option in options))
+    def _held(self, options: tuple[int, ...], cutoff: float = np.inf) -> Solution | None:
+        found = self._relaxed(tuple((option, option + 1) for option in options), cutoff)
         return found and found._replace(options=options)
 
     def _sides(self, node: _Node, values: Array, at_stake: Callable[[Array], Array]) -> list[_Node]:
@@ -147,15 +152,17 @@ class Sparse:
         sides = [(*node[:which], side, *node[which + 1 :]) for side in ((first, cut), (cut, end))]
         return sides if weights[:cut].sum() > 0.5 else sides[::-1]
 
-    def _relaxed(self, node: _Node) -> Solution | None:
+    def _relaxed(self, node: _Node, cutoff: float) -> Solution | None:
+        """None if there is no solution below the `cutoff`, which the dual simplex sees early."""
+        self._highs.setOptionValue("objective_bound", float(cutoff))
         for choice, (first, end) in zip(self._choices, node, strict=True):
             self.bound(choice, 0, [first <= option < end for option in range(len(choice))])
-        try:
-            _require_optimum(self._run())
-        except NoSolutionError:
+        if _is_ruled_out(condition := self._run()):
             return None
+        _require_optimum(condition)
         cost, found = self._highs.getInfo().objective_function_value, self._highs.getSolution()
-        return Solution(cost, np.array(found.col_value), np.array(found.col_dual), cost)
+        values, reduced = np.array(found.col_value), np.array(found.col_dual)
+        return Solution(cost, values, reduced, cost) if cost < cutoff else None
 
     def _run(self) -> str:
         """A warm start can stall or fail. Then comes a cold one, and then the interior point."""
@@ -166,7 +173,7 @@ class Sparse:
             with _own_threads():
                 highs.run()
             condition = highs.modelStatusToString(highs.getModelStatus()).lower()
-            if condition == "optimal" or "infeasible" in condition:
+            if condition == "optimal" or _is_ruled_out(condition):
                 break
             highs.clearSolver()
         return condition

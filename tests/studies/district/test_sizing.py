@@ -70,6 +70,13 @@ def test_a_store_is_added_for_loads_below_the_minimum(town):
     assert design.renewable_share == pytest.approx(1)
 
 
+def test_no_share_is_no_limit_even_on_gas_alone(town):
+    (design,) = cheapest_plants(Candidates(units=["gas_boiler"], stores=["tank"]), town, LAW, [0])
+    assert (design.renewable_share, design.fossil_eur_per_mwh) == (0, 0)
+    # With the smallest tank, which typical days choose, the boiler's starts add 8 %.
+    assert design.outcome.lcoh_eur_per_mwh < 1.03 * design.estimate_eur_per_mwh
+
+
 def test_the_programme_books_capital_as_the_valuation_does(town):
     law, sizes = scenario_rules("law-2026"), {"Boiler": 20, "Gas engine": 2, "Wood boiler": 3}
     site = Site(Candidates(units=[GAS, "gas_engine", WOOD]), town, law, 0.8)

@@ -62,7 +62,7 @@ def with_peak(series: pd.DataFrame, peak_mw: float | None) -> pd.DataFrame:
 
 def _cheapest(programme: Programme, share: float) -> Design:
     """A heat pump's size moves its seasonal COP. If that crosses a limit of the law, try again."""
-    site, limit_mwh = programme.site, (1 - share) * programme.site.heat_mwh
+    site, limit_mwh = programme.site, programme.site.fossil_limit_mwh(share)
     tries: list[tuple[Programme, Estimate]] = [(programme, programme.solve(limit_mwh))]
     built = Site(site.candidates, site.series, site.law, site.grid_share, tries[0][1].sizes)
     if built.standing() != site.standing():

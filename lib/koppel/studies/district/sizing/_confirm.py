@@ -17,6 +17,8 @@ from koppel.studies.district.sizing._site import Site
 
 _MOST_YEARS = 8
 _AIM, _CLOSE_EUR_PER_MWH = 0.001, 0.1  # above the required share; what a further year must promise
+_DEAREST_EUR_PER_MWH = 4000.0  # well below what the commitment charges for unmet load
+_NOTABLE = 0.01  # of the yearly cost
 _ROUNDING = 1e-9
 _TIE_EUR_PER_MWH = 0.5  # At the bare shadow price, a fossil and a renewable unit may cost the same.
 
@@ -51,10 +53,12 @@ class Design:
 def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
     """The cheapest plant that met the share. What each year misses it by moves the next's limit."""
     site, met = programme.site, []
-    limit_mwh, reserve_mw, least_price, store = (1 - share) * site.heat_mwh, 0.0, 0.0, {}
+    limit_mwh, reserve_mw, least_price, store = site.fossil_limit_mwh(share), 0.0, 0.0, {}
     for year in range(_MOST_YEARS):
-        sizes = enlarged(site, {**estimate.sizes, **store}, (1 - share) * site.heat_mwh, reserve_mw)
-        price = max(estimate.fossil_eur_per_mwh, least_price)
+        sizes = enlarged(
+            site, {**estimate.sizes, **store}, site.fossil_limit_mwh(share), reserve_mw
+        )
+        price = min(max(estimate.fossil_eur_per_mwh, least_price), _DEAREST_EUR_PER_MWH)
         expected = estimate.cost_eur / site.heat_mwh, estimate.gap
         try:
             design = tried(site, sizes, price and price + _TIE_EUR_PER_MWH, share, expected)
@@ -81,7 +85,30 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
             "commitment, with the units' minimum loads and times. Lower the share or a `min_load`, "
             "or add a store"
         )
-    return min(met, key=lambda design: design.outcome.annual_cost_eur)
+    return _with_fewer_starts(site, min(met, key=lambda design: design.outcome.annual_cost_eur))
+
+
+def _with_fewer_starts(site: Site, best: Design) -> Design:
+    """Typical days see no starts. Where those weigh, the store doubles for as long as that pays."""
+    for _ in range(_MOST_YEARS):
+        start_eur = best.outcome.costs_eur["starts"].sum()
+        sizes = best.sizes.to_dict()
+        if start_eur < _NOTABLE * abs(best.outcome.annual_cost_eur):
+            break
+        if not (store := _larger_store(site, sizes)):
+            break
+        expected = best.estimate_eur_per_mwh, best.gap
+        try:
+            other = tried(
+                site, sizes | store, best.fossil_eur_per_mwh, best.required_share, expected
+            )
+        except UnmetLoadError:
+            break
+        is_met = other.renewable_share >= best.required_share - _ROUNDING
+        if not is_met or other.outcome.annual_cost_eur >= best.outcome.annual_cost_eur:
+            break
+        best = other
+    return best
 
 
 def tried(

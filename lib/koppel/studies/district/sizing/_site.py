@@ -63,6 +63,10 @@ class Site:
             for one in candidates.units
         }
 
+    def fossil_limit_mwh(self, share: float) -> float:
+        """Taken of the load, so that a store's losses cannot help. A share of 0 never binds."""
+        return (1 - share if share else 10) * self.heat_mwh
+
     def plant(self, sizes: Sizes) -> Plant:
         return self.candidates.plant(sizes, self.peak_mw)
 
