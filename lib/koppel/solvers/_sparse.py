@@ -4,7 +4,6 @@ linopy takes longer to build such a programme than HiGHS to solve it. HiGHS's ow
 minutes on cuts that do not help here, so the choices are searched with its simplex alone.
 """
 
-import heapq
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -104,7 +103,7 @@ class Sparse:
         best, bound = None, np.inf
         waiting = [(-np.inf, tuple((0, len(choice)) for choice in self._choices))]
         while waiting:
-            least, node = heapq.heappop(waiting)
+            least, node = waiting.pop()
             cutoff = np.inf if best is None else best.cost - gap * abs(best.cost)
             while least < cutoff:
                 if (found := self._relaxed(node, cutoff)) is None:
@@ -115,7 +114,7 @@ class Sparse:
                     best = found
                     break
                 node = sides[0]
-                heapq.heappush(waiting, (least, sides[1]))
+                waiting.append((least, sides[1]))
             bound = min(bound, least)
         if best is None:
             raise NoSolutionError("no choice has a solution")
