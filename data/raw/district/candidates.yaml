@@ -2,7 +2,7 @@ format: 1
 name: Example town
 title: An invented town with a peak load of 20 MW, a little waste heat and some wood
 units:
-  - {type: gas_boiler, name: Gas boiler, min_load: 0, start_mwh_per_mw: 0}
+  - {type: gas_boiler, name: Gas boiler, start_mwh_per_mw: 0}
   - {type: gas_engine}
   - {type: air_heat_pump}
   - {type: waste_heat_pump, max_mw: 1}

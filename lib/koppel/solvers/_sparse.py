@@ -14,7 +14,7 @@ from koppel._schema import Array
 from koppel.solvers._highs import NoSolutionError, _own_threads, _require_optimum
 
 Columns = NDArray[np.int64]
-Terms = list[tuple[ArrayLike, Columns]]
+Terms = list[tuple[Any, Columns]]
 """A sum of factors times variables. Factors broadcast against their columns."""
 
 

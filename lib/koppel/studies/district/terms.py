@@ -157,7 +157,9 @@ def law_remarks(schedule: Schedule) -> list[str]:
     account = Account(setup, law)
     year, remarks = account.settle(flows_of(schedule)), []
     if old := schedule.plant.uncatalogued():
-        remarks.append(f"The Technikkatalog lacks, so the report's costs stay: {', '.join(old)}.")
+        remarks.append(
+            f"The Technikkatalog lacks, so the costs of units.csv stay: {', '.join(old)}."
+        )
     if account.chp and account.bonus_eur_per_mwh:
         paid_h = law.bonus_hours(year.bonus_full_load_h, account.rating_mw)
         remarks.append(

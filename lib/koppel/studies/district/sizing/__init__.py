@@ -38,7 +38,8 @@ def cheapest_plants(
     _check(series, law, shares)
     site = Site(candidates, series, law, grid_share)
     check_reach(site, shares[-1])
-    programme, designs = Programme(site), []
+    programme = Programme(site)
+    designs: list[Design] = []
     for share in shares:
         if designs and designs[-1].renewable_share >= share:  # It was the cheapest for less, too.
             designs.append(designs[-1])

@@ -94,7 +94,11 @@ def _as_candidate(given: Any, sizes: tuple[str, ...], make: Any) -> Candidate:
 
 
 def _as_unit(given: Any) -> Candidate:
-    return _as_candidate(given, _UNIT_SIZES, as_unit)
+    """A boiler sized for the peak could not follow the summer's load unless it cycles."""
+    fields = {"type": given} if isinstance(given, str) else given
+    if isinstance(fields, dict) and fields.get("type") == "gas_boiler":
+        fields = {"min_load": 0} | fields
+    return _as_candidate(fields, _UNIT_SIZES, as_unit)
 
 
 def _as_store(given: Any) -> Candidate:
@@ -148,7 +152,7 @@ class Candidates(Document):
     def plant(self, sizes: Sizes, peak_mw: float) -> Plant:
         """The plant of these sizes, with the catalogue's costs wherever none were given."""
         units, stores = (
-            [one.sized(sizes[one.name]) for one in some if sizes.get(one.name)]
+            tuple(one.sized(sizes[one.name]) for one in some if sizes.get(one.name))
             for some in (self.units, self.stores)
         )
         store = next(iter(stores), None)
@@ -160,16 +164,16 @@ class Candidates(Document):
 
     def needs(self) -> Plant:
         """A plant with every unit, for `with_weather`."""
-        return Plant(units=[one.part for one in self.units])
+        return Plant(units=tuple(one.sized(1.0) for one in self.units))
 
     def ranges(self, peak_mw: float) -> dict[str, Range]:
         ranges = {}
         for one in (*self.units, *self.stores):
             if isinstance(part := one.part, HeatStore):
-                alone = Plant(peak_mw=peak_mw, units=[self.units[0].part], store=part)
+                alone = Plant(peak_mw=peak_mw, units=(self.units[0].sized(1.0),), store=part)
                 size, kind = alone.store_limits().capacity, part.type or "tank"
             else:
-                size = Plant(peak_mw=peak_mw, units=[part]).heat_mw()[one.name]
+                size = Plant(peak_mw=peak_mw, units=(part,)).heat_mw()[one.name]
                 kind = "solar" if part.kind == "solar" else "unit"
             least, most = (peak_mw * share for share in _RANGES[kind])
             if isinstance(part, HeatStore) and kind == "pit":

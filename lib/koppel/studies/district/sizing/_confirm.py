@@ -1,24 +1,29 @@
 """Sizes from typical days, corrected until a full year of commitment confirms them."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
+import yaml
 
 from koppel.solvers import SolverError
 from koppel.studies.district._dispatch import dispatch
 from koppel.studies.district._economics import Outcome, evaluate
-from koppel.studies.district._plant import Plant
+from koppel.studies.district._plant import HeatStore, Plant, priced
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._shortfall import UnmetLoadError
 from koppel.studies.district.sizing._candidates import Sizes
 from koppel.studies.district.sizing._cover import enlarged
 from koppel.studies.district.sizing._programme import Estimate, Programme
 from koppel.studies.district.sizing._site import Site
+from koppel.studies.district.units import as_unit
 
 _MOST_YEARS = 8
 _AIM, _CLOSE_EUR_PER_MWH = 0.001, 0.1  # above the required share; what a further year must promise
 _DEAREST_EUR_PER_MWH = 4000.0  # well below what the commitment charges for unmet load
-_NOTABLE = 0.01  # of the yearly cost
+_FAR_OFF, _MOST_MOVES = 0.015, 10  # of the heat cost; years of commitment
 _ROUNDING = 1e-9
 _TIE_EUR_PER_MWH = 0.5  # At the bare shadow price, a fossil and a renewable unit may cost the same.
 
@@ -49,11 +54,34 @@ class Design:
     def plant(self) -> Plant:
         return self.schedule.plant
 
+    def plant_yaml(self) -> str:
+        """The plant as the text of a plant file, without what its types and the catalogue fill."""
+        plant, sizes = self.plant, self.plant.heat_mw()
+        fields: dict[str, Any] = {"format": plant.format, "peak_mw": plant.peak_mw}
+        fields["units"] = [_own(unit, sizes[unit.name]) for unit in plant.units]
+        if plant.store:
+            fields["store"] = _own(plant.store, plant.store_limits().capacity)
+        return yaml.safe_dump(fields, sort_keys=False, default_flow_style=None, allow_unicode=True)
+
+
+def _own(part: Any, size: float) -> dict[str, Any]:
+    """The fields in which a unit or store differs from a bare one of its type and size."""
+    fields = part.model_dump(exclude_none=True)
+    if part.type is None:
+        return fields
+    key = "capacity_mwh" if isinstance(part, HeatStore) else "heat_mw"
+    bare = {"type": part.type, key: size}
+    usual = priced(HeatStore(**bare) if key == "capacity_mwh" else as_unit(bare), size).model_dump()
+    own = {name: value for name, value in fields.items() if name == key or value != usual[name]}
+    return {"type": part.type} | own
+
 
 def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
     """The cheapest plant that met the share. What each year misses it by moves the next's limit."""
-    site, met = programme.site, []
-    limit_mwh, reserve_mw, least_price, store = site.fossil_limit_mwh(share), 0.0, 0.0, {}
+    site = programme.site
+    met: list[Design] = []
+    store: Sizes = {}
+    limit_mwh, reserve_mw, least_price = site.fossil_limit_mwh(share), 0.0, 0.0
     for year in range(_MOST_YEARS):
         sizes = enlarged(
             site, {**estimate.sizes, **store}, site.fossil_limit_mwh(share), reserve_mw
@@ -85,29 +113,33 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
             "commitment, with the units' minimum loads and times. Lower the share or a `min_load`, "
             "or add a store"
         )
-    return _with_fewer_starts(site, min(met, key=lambda design: design.outcome.annual_cost_eur))
+    return _improved(site, min(met, key=lambda design: design.outcome.annual_cost_eur))
 
 
-def _with_fewer_starts(site: Site, best: Design) -> Design:
-    """Typical days see no starts. Where those weigh, the store doubles for as long as that pays."""
-    for _ in range(_MOST_YEARS):
-        start_eur = best.outcome.costs_eur["starts"].sum()
-        sizes = best.sizes.to_dict()
-        if start_eur < _NOTABLE * abs(best.outcome.annual_cost_eur):
+def _improved(site: Site, best: Design) -> Design:
+    """Where typical days were far off, as with many starts, each size moves while that pays."""
+    open_parts = [n for n in (*site.stores, *site.offers) if not site.by_name[n].is_fixed]
+    moves = [
+        (name, factor)
+        for name in open_parts
+        if best.sizes[name]
+        for factor in ((2.0, 0.6) if name in site.stores else (0.8, 1.25))
+    ]
+    for _ in range(_MOST_MOVES):
+        cost, expected = best.outcome.lcoh_eur_per_mwh, (best.estimate_eur_per_mwh, best.gap)
+        if not moves or cost - expected[0] < _FAR_OFF * abs(cost):
             break
-        if not (store := _larger_store(site, sizes)):
-            break
-        expected = best.estimate_eur_per_mwh, best.gap
-        try:
-            other = tried(
-                site, sizes | store, best.fossil_eur_per_mwh, best.required_share, expected
-            )
-        except UnmetLoadError:
-            break
+        (name, factor), other = moves[0], best
+        size = float(np.clip(factor * best.sizes[name], *site.ranges[name]))
+        if size != best.sizes[name]:
+            sizes, share = dict(best.sizes) | {name: size}, best.required_share
+            with suppress(UnmetLoadError):
+                other = tried(site, sizes, best.fossil_eur_per_mwh, share, expected)
         is_met = other.renewable_share >= best.required_share - _ROUNDING
-        if not is_met or other.outcome.annual_cost_eur >= best.outcome.annual_cost_eur:
-            break
-        best = other
+        if is_met and other.outcome.lcoh_eur_per_mwh < cost:
+            best, moves = other, [moves[0], *(move for move in moves if move[0] != name)]
+        else:
+            moves = moves[1:]
     return best
 
 

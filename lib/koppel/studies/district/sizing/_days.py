@@ -17,13 +17,14 @@ class Days(NamedTuple):
     step_h: int
 
     @property
-    def count(self) -> Array:  # type: ignore[override]
+    def weight(self) -> Array:
+        """The number of days of each kind."""
         return np.bincount(self.kind).astype(float)
 
     def typical(self, hourly: Array) -> Array:
         """Hourly values as kinds × steps, and whatever further axes they have."""
         steps = hourly.reshape(len(self.kind), -1, self.step_h, *hourly.shape[1:]).mean(axis=2)
-        return np.array([steps[self.kind == kind].mean(axis=0) for kind in range(len(self.count))])
+        return np.array([steps[self.kind == kind].mean(axis=0) for kind in range(len(self.weight))])
 
 
 def typical_days(features: Sequence[Array], alone: Sequence[int], kinds: int, step_h: int) -> Days:

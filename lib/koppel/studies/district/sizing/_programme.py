@@ -20,6 +20,7 @@ _PIECE_RATIO = 3.5  # of the sizes at the ends of a cost curve's piece
 _MISS_EUR_PER_MWH = 1e4  # on load that is unmet, and on fossil heat beyond the limit
 GAP = 5e-3
 _STEEPER_EUR_PER_MWH = 30.0  # A shadow price that doubles and gains this calls for other choices.
+_USUAL_POWER = 0.25  # of the heat, in a plant with a heat pump
 _SPELLS_H = (1, 4, 12, 24, 48, 96, 168, 336)
 _LINKED_DAYS = {"tank": 3, "pit": 7}
 
@@ -48,8 +49,8 @@ class Programme:
 
     def __init__(self, site: Site, kinds: int = KINDS, step_h: int = STEP_H) -> None:
         self.site, self.days, self.model = site, _days(site, kinds, step_h), Sparse()
-        self._steps = (len(self.days.count), 24 // step_h)
-        self._hours = step_h * self.days.count[:, None, None]
+        self._steps = (len(self.days.weight), 24 // step_h)
+        self._hours = step_h * self.days.weight[:, None, None]
         self._costs: Terms = []
         self._sizes = {name: self._add_size(name) for name in site.ranges}
         self._limit, self._pair = self.model.variables(), self.model.choice(2)
@@ -218,7 +219,11 @@ class Programme:
         most_h = np.array([law.grid_split_h, len(self.site.load_mw)])
         model.require([(1, mwh), (-most_h, peak)], high=0, rows=(2,))
         per_mwh, per_mw = np.transpose([law.grid_prices(long_use=long) for long in (False, True)])
-        self._costs += (fee := [(per_mwh, mwh), (per_mw, peak)])
+        # The levy on a year's first power: long use pays it about in full, short use by the MWh.
+        first_eur = law.first_power_eur(_USUAL_POWER * self.site.heat_mwh)
+        fee: Terms = [(per_mwh, mwh), (per_mw, peak), (first_eur, self._pair[1])]
+        fee.append((law.first_power_eur(1), mwh[0]))
+        self._costs += fee
 
         own_fees = model.variables(len(offers))
         model.require([*fee, (-1, own_fees)], low=0)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from koppel import InputError
 from koppel.solvers._sparse import Sparse
 from koppel.studies.district import (
+    Plant,
     dispatch,
     evaluate,
     scenario_rules,
@@ -71,10 +72,23 @@ def test_a_store_is_added_for_loads_below_the_minimum(town):
 
 
 def test_no_share_is_no_limit_even_on_gas_alone(town):
-    (design,) = cheapest_plants(Candidates(units=["gas_boiler"], stores=["tank"]), town, LAW, [0])
+    candidates = Candidates(units=[{"type": "gas_boiler", "min_load": 0.15}], stores=["tank"])
+    (design,) = cheapest_plants(candidates, town, LAW, [0])
     assert (design.renewable_share, design.fossil_eur_per_mwh) == (0, 0)
     # With the smallest tank, which typical days choose, the boiler's starts add 8 %.
     assert design.outcome.lcoh_eur_per_mwh < 1.03 * design.estimate_eur_per_mwh
+
+
+def test_a_design_can_be_saved_as_a_plant_file(town, tmp_path):
+    candidates = Candidates(
+        units=["gas_boiler", {"type": "wood_boiler", "max_mw": 5}], stores=["tank"]
+    )
+    (design,) = cheapest_plants(candidates, town, LAW, [0])
+    (tmp_path / "plant.yaml").write_text(design.plant_yaml(), encoding="utf-8")
+    again = evaluate(
+        dispatch(Plant.read(tmp_path / "plant.yaml").with_catalogue_costs(), town, LAW)
+    )
+    assert again.lcoh_eur_per_mwh == pytest.approx(design.outcome.lcoh_eur_per_mwh)
 
 
 def test_the_programme_books_capital_as_the_valuation_does(town):
