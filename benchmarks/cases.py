@@ -54,13 +54,14 @@ def town_year() -> dict:
 
 
 def town_sizing() -> dict:
-    """The example's candidates for 90 %, and what a fifth more or less of any part would save."""
+    """Nine candidates for 90 %, and what a fifth more or less of any part would save."""
     from koppel import InputError
     from koppel.studies.district import dispatch, scenario_rules, sizing
     from koppel.studies.district.sizing._confirm import tried
     from koppel.studies.district.sizing._site import Site
 
     (year, plant), candidates = town(), sizing.Candidates.example()
+    candidates = candidates.replace(units=[*candidates.units, "gas_engine", "electrode_boiler"])
     law = scenario_rules("law-2026").replace(bew_invest_share=0, bew_a=0)
     dispatch(plant, year.iloc[:168], law)
     seconds, (best,) = best_of(1, lambda: sizing.cheapest_plants(candidates, year, law, [0.9]))
