@@ -1,5 +1,6 @@
 """Sizes from typical days, corrected until a full year of commitment confirms them."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -147,6 +148,8 @@ def tried(
     site: Site, sizes: Sizes, price: float, share: float, estimate: tuple[float, float]
 ) -> Design:
     """A year of commitment, with this shadow `price` on the heat that does not count."""
+    in_whole_kw = {name: math.ceil(1000 * size - 1e-6) / 1000 for name, size in sizes.items()}
+    sizes = {name: min(size, site.ranges[name].most) for name, size in in_whole_kw.items()}
     plant = site.plant(sizes)
     units = [
         unit.replace(
