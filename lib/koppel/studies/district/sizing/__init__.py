@@ -38,7 +38,8 @@ def cheapest_plants(
     _check(series, law, shares)
     site = Site(candidates, series, law, grid_share)
     check_reach(site, shares[-1])
-    programme, designs = Programme(site), []
+    programme = Programme(site)
+    designs: list[Design] = []
     for share in shares:
         if designs and designs[-1].renewable_share >= share:  # It was the cheapest for less, too.
             designs.append(designs[-1])
@@ -62,7 +63,7 @@ def with_peak(series: pd.DataFrame, peak_mw: float | None) -> pd.DataFrame:
 
 def _cheapest(programme: Programme, share: float) -> Design:
     """A heat pump's size moves its seasonal COP. If that crosses a limit of the law, try again."""
-    site, limit_mwh = programme.site, (1 - share) * programme.site.heat_mwh
+    site, limit_mwh = programme.site, programme.site.fossil_limit_mwh(share)
     tries: list[tuple[Programme, Estimate]] = [(programme, programme.solve(limit_mwh))]
     built = Site(site.candidates, site.series, site.law, site.grid_share, tries[0][1].sizes)
     if built.standing() != site.standing():
@@ -83,7 +84,7 @@ def _check(series: pd.DataFrame, law: Law, shares: list[float]) -> None:
         raise InputError('sizing needs today\'s rules: scenario_rules("law-2026")')
     if law.bew_gap_eur is not None:
         raise InputError(
-            "bew_gap_eur: a funding gap belongs to one plant. Size without it, then value that plant"
+            "bew_gap_eur: a funding gap belongs to one plant. Size without it, then use evaluate"
         )
     if not shares:
         raise InputError("shares: needs at least one")

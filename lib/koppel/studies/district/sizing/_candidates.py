@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from koppel._errors import unknown
 from koppel._paths import RAW, SHIPPED
 from koppel._schema import Parameters, Positive, field_error
 from koppel.data._documents import Document
@@ -16,6 +18,7 @@ Sizes = Mapping[str, float]
 """By name: a unit's rated heat in MW, or a store's capacity in MWh. What is not built has 0."""
 
 _UNIT_SIZES = ("heat_mw", "share", "power_mw", "area_m2")
+_LIMITS = ("min_mw", "max_mw", "max_m2", "max_m3")
 _STORE_SIZES = ("capacity_mwh", "volume_m3", "hours")
 # Without a limit of its own: the least and the most, in hours or shares of the highest load.
 _RANGES = {"unit": (0.02, 2.0), "solar": (0.02, 6.0), "tank": (0.25, 72.0), "pit": (0.0, 2000.0)}
@@ -27,6 +30,8 @@ class Candidate(Parameters):
 
     part: AnyUnit | HeatStore
     is_fixed: bool = False
+    takes_any_flow: bool = False
+    """A pit that was given no flow can cover the peak load, and take all solar heat."""
     min_mw: Positive | None = None
     """A unit's least rated heat, if it is built at all."""
     max_mw: Positive | None = None
@@ -77,7 +82,10 @@ def _as_candidate(given: Any, sizes: tuple[str, ...], make: Any) -> Candidate:
     fields = {"type": given} if isinstance(given, str) else given
     if not isinstance(fields, dict):
         raise field_error("needs a `type`, such as {type: wood_boiler, max_mw: 2}")
-    limits = {k: v for k, v in fields.items() if k in ("min_mw", "max_mw", "max_m2", "max_m3")}
+    limits = {name: value for name, value in fields.items() if name in _LIMITS}
+    for name in fields.keys() - limits.keys():
+        if get_close_matches(str(name), _LIMITS, cutoff=0.85):
+            raise field_error(unknown("field", name, _LIMITS), name)
     own = {name: value for name, value in fields.items() if name not in limits}
     is_fixed = any(own.get(name) is not None for name in sizes)
     return Candidate(
@@ -86,11 +94,19 @@ def _as_candidate(given: Any, sizes: tuple[str, ...], make: Any) -> Candidate:
 
 
 def _as_unit(given: Any) -> Candidate:
-    return _as_candidate(given, _UNIT_SIZES, as_unit)
+    """A boiler sized for the peak could not follow the summer's load unless it cycles."""
+    fields = {"type": given} if isinstance(given, str) else given
+    if isinstance(fields, dict) and fields.get("type") == "gas_boiler":
+        fields = {"min_load": 0} | fields
+    return _as_candidate(fields, _UNIT_SIZES, as_unit)
 
 
 def _as_store(given: Any) -> Candidate:
-    return _as_candidate(given, _STORE_SIZES, lambda fields: HeatStore(**fields))
+    candidate = _as_candidate(given, _STORE_SIZES, lambda fields: HeatStore(**fields))
+    has_flow = not isinstance(given, str) and {"flow_mw", "flow_share"} & dict(given).keys()
+    if isinstance(given, Candidate) or has_flow or candidate.part.type != "pit":
+        return candidate
+    return candidate.replace(takes_any_flow=True)
 
 
 class Range(NamedTuple):
@@ -133,27 +149,31 @@ class Candidates(Document):
         )
         return cls.read(own if own.exists() else packaged)
 
-    def plant(self, sizes: Sizes, peak_mw: float = 1.0) -> Plant:
+    def plant(self, sizes: Sizes, peak_mw: float) -> Plant:
         """The plant of these sizes, with the catalogue's costs wherever none were given."""
         units, stores = (
-            [one.sized(sizes[one.name]) for one in some if sizes.get(one.name)]
+            tuple(one.sized(sizes[one.name]) for one in some if sizes.get(one.name))
             for some in (self.units, self.stores)
         )
-        plant = Plant(name=self.name, peak_mw=peak_mw, units=units, store=next(iter(stores), None))
+        store = next(iter(stores), None)
+        if store and any(one.takes_any_flow and sizes.get(one.name) for one in self.stores):
+            solar_mw = sum(sizes[unit.name] for unit in units if unit.kind == "solar")
+            store = store.replace(flow_mw=max(peak_mw, solar_mw))
+        plant = Plant(name=self.name, peak_mw=peak_mw, units=units, store=store)
         return plant.with_catalogue_costs()
 
     def needs(self) -> Plant:
         """A plant with every unit, for `with_weather`."""
-        return Plant(units=[one.part for one in self.units])
+        return Plant(units=tuple(one.sized(1.0) for one in self.units))
 
     def ranges(self, peak_mw: float) -> dict[str, Range]:
         ranges = {}
         for one in (*self.units, *self.stores):
             if isinstance(part := one.part, HeatStore):
-                alone = Plant(peak_mw=peak_mw, units=[self.units[0].part], store=part)
+                alone = Plant(peak_mw=peak_mw, units=(self.units[0].sized(1.0),), store=part)
                 size, kind = alone.store_limits().capacity, part.type or "tank"
             else:
-                size = Plant(peak_mw=peak_mw, units=[part]).heat_mw()[one.name]
+                size = Plant(peak_mw=peak_mw, units=(part,)).heat_mw()[one.name]
                 kind = "solar" if part.kind == "solar" else "unit"
             least, most = (peak_mw * share for share in _RANGES[kind])
             if isinstance(part, HeatStore) and kind == "pit":
