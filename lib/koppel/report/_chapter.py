@@ -74,6 +74,19 @@ class Chapter(Scoring):
         self._record.advises = True
         self._save_record()
 
+    def small_units(self) -> None:
+        """Show the summary's GWh, MW and kt as MWh, kW and t. `summary.json` stays as it is."""
+        self._record.small_units = True
+        self._save_record()
+
+    def in_german(self, words: Mapping[str, str]) -> None:
+        """Write the page and the workbook in German, if `words` gives any for labels and sentences.
+
+        A Markdown cell is replaced by the entry for its first line, or else left out.
+        """
+        self._record.german = dict(words)
+        self._save_record()
+
     def headline_needs_measured_data(self) -> None:
         """Have `make DATA=measured` commit the findings, featured figures and shown tables.
 
@@ -132,6 +145,11 @@ class Chapter(Scoring):
 
         if not self._is_brief:
             self._save("tables", name, "xlsx", workbook_bytes(tables))
+
+    def geojson(self, name: str, features: Mapping[str, Any]) -> None:
+        """Save a feature collection as `tables/<name>.geojson`."""
+        if not self._is_brief:
+            self._save("tables", name, "geojson", json.dumps(features, allow_nan=False))
 
     def figure(
         self, name: str, chart: alt.TopLevelMixin, *, alt: str, featured: bool = False

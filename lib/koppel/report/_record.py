@@ -64,6 +64,8 @@ class Record:
     notes: list[str] = field(default_factory=list)
     text_columns: dict[str, list[int]] = field(default_factory=dict)  # of each table, in order
     advises: bool = False
+    small_units: bool = False
+    german: dict[str, str] = field(default_factory=dict)  # for the page and the workbook
 
     @property
     def duty(self) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from koppel._parameter_cell import Parameter
+from koppel.report._answer.german import Words
 from koppel.report._answer.names import Name, as_text, name_of
 from koppel.report._markup import said
 from koppel.report._record import Record
@@ -53,6 +54,9 @@ class Answer:
         self.cells = json.loads(executed.read_bytes())["cells"] if executed.exists() else []
         summary = json.loads((folder / "summary.json").read_bytes())
         self.results = [Result(k, name_of(k, origin["chapter"]), v) for k, v in summary.items()]
+        if self.record.small_units:
+            self.results = [one._replace(name=one.name.smaller()) for one in self.results]
+        self.words = Words(self.record.german)
         summing = [cell for cell in self.cells if ".summary(" in "".join(cell["source"])]
         sayings: list[str] = next(filter(None, map(_sayings, [*summing, *self.cells])), [])
         self.findings = self.record.findings or sayings

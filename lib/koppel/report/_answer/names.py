@@ -18,6 +18,7 @@ _ANY = "|".join(_IN_RATIOS)
 _SUFFIX = re.compile(rf"(.+?)_((?:{_ANY})(?:_per(?:_(?:{_ANY}))+)+|{'|'.join(_UNITS)})")
 _WORDS = {word.lower(): word for word in ("CHP", "CO2", "COP", "LCOH", "NPV", "PV", "SPF")}
 _WORDS |= {"h2": "hydrogen", "ch4": "methane"}
+_SMALLER = {"GWh": "MWh", "MW": "kW", "kt": "t"}
 
 
 class Name(NamedTuple):
@@ -28,6 +29,11 @@ class Name(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.label}, {self.unit}" if self.unit else self.label
+
+    def smaller(self) -> "Name":
+        """In a unit a thousand times smaller, if it is a large one."""
+        unit, mark, per = self.unit.partition("/")
+        return Name(self.label, _SMALLER[unit] + mark + per, 1000) if unit in _SMALLER else self
 
     def text(self, value: float) -> str:
         """The value in this unit, with four significant digits or all those before the point."""

@@ -12,6 +12,7 @@ from markupsafe import Markup
 
 from koppel.report import _blocks, _markup
 from koppel.report._answer.content import Answer, markdown_of, provenance_rows
+from koppel.report._answer.german import Words
 from koppel.report._blocks import Block
 from koppel.report._drawing import vega_script
 
@@ -22,20 +23,21 @@ _SHELL = re.compile(r"^```(sh|bash|shell|console)\n.*?^```", re.DOTALL | re.MULT
 
 def run_page(answer: Answer) -> bytes:
     """The answer and its main results, then the chapter without its code."""
-    blocks = list(_chapter(answer))
+    blocks, t = list(_chapter(answer)), answer.words
     opening = next((cell for cell in answer.cells if cell["cell_type"] == "markdown"), None)
     question = re.search(r"^\*\*(.+\?)\*\*$", "".join(opening["source"]), re.M) if opening else None
     shown = {f"{block.name}.csv" for block in blocks if block.kind in ("table", "scores")}
     return render(
-        answer.title,
+        t(answer.title),
         answer.origin,
         blocks,
-        question=question[1] if question else "",
-        duty=answer.duty,
-        findings=answer.findings,
+        t=t,
+        question=t(question[1]) if question else "",
+        duty=t(answer.duty),
+        findings=[*map(t, answer.findings)],
         results=answer.results,
-        notes=[*answer.warnings, *answer.notes],
-        stand_ins=answer.stand_ins,
+        notes=[*map(t, [*answer.warnings, *answer.notes])],
+        stand_ins=[*map(t, answer.stand_ins)],
         inputs=answer.inputs,
         more=sorted(f.name for f in answer.folder.glob("tables/*") if f.name not in shown),
     )
@@ -56,7 +58,7 @@ def render(title: str, origin: Any, blocks: list[Block], **content: Any) -> byte
         # Either could end the element early. Within a string or a pattern, this means the same.
         script = re.sub(r"<(?=/script|!--)", r"\\x3C", script, flags=re.IGNORECASE)
     page = templates.get_template("page.html").render(
-        content,
+        {"t": Words({})} | content,
         title=title,
         origin=origin,
         provenance=provenance_rows(origin),
@@ -76,14 +78,14 @@ def _chapter(answer: Answer) -> Iterator[Block]:
         if cell["cell_type"] == "markdown":
             source = _SHELL.sub("", "".join(cell["source"]))
             source, titles = re.subn(r"\A\s*# .*", "## About this chapter", source)
-            block = Block("html", _markup.prose(source, ()))
+            block = Block("html", _markup.prose(answer.words.cell(source), ()))
             if titles and not opening:
                 opening.append(block)
             else:
                 yield block
         for output in cell.get("outputs", []):
             if not _is_said(output, answer):
-                yield from _shown(output, answer.folder)
+                yield from _shown(output, answer.folder, answer.words)
     yield from opening
 
 
@@ -96,11 +98,15 @@ def _is_said(output: dict[str, Any], answer: Answer) -> bool:
     return text.startswith("- ") and text in "\n".join(f"- {note}" for note in answer.record.notes)
 
 
-def _shown(output: dict[str, Any], folder: Path) -> Iterator[Block]:
+def _shown(output: dict[str, Any], folder: Path, words: Words) -> Iterator[Block]:
+    if markdown := markdown_of(output):
+        output = output | {"data": output["data"] | {"text/markdown": words(markdown)}}
     png = "".join(output.get("data", {}).get("image/png", "")).strip()
     image = f"data:image/png;base64,{png}"
     for block in _blocks.shown_by(output, folder):
         if block.kind == "figure":
-            yield block._replace(content=(block.content, image))
+            yield block._replace(content=(words.chart(block.content), image))
+        elif block.kind == "table":
+            yield block._replace(content=words.table(block.content))
         else:
             yield Block("image", (block.content, image)) if png else block

@@ -32,21 +32,22 @@ class Sheet(NamedTuple):
 
 
 def run_workbook(answer: Answer) -> bytes:
-    results = [[n.label, value * n.scale, n.unit, key] for key, n, value in answer.results]
+    t = answer.words
+    results = [[t(n.label), value * n.scale, n.unit, key] for key, n, value in answer.results]
     words = [
-        *(("Finding", plain(text)) for text in answer.findings),
+        *(("Finding", plain(t(text))) for text in answer.findings),
         *[("Duty", answer.duty)] * bool(answer.duty),
         *(("Warning", text) for text in answer.warnings),
         *(("Note", text) for text in answer.notes),
-        *(("Stand-in", plain(text)) for text in answer.stand_ins),
+        *(("Stand-in", plain(t(text))) for text in answer.stand_ins),
     ]
     order, captions = list(answer.record.text_columns), answer.captions
     files = sorted(answer.folder.glob("tables/*.csv"))
     files.sort(key=lambda file: order.index(file.stem) if file.stem in order else len(order))
     sheets = [
         Sheet("Summary", ["Result", "Value", "Unit", "Key"], results),
-        Sheet("Findings", ["Kind", answer.title], words),
-        parameter_sheet(answer.inputs),
+        Sheet("Findings", ["Kind", answer.title], [[*map(t, row)] for row in words]),
+        parameter_sheet(one._replace(meaning=t.meaning(one)) for one in answer.inputs),
     ]
     for file in files:
         header, rows = [f"Too large for a sheet: see tables/{file.name}"], list[Any]()
@@ -58,8 +59,11 @@ def run_workbook(answer: Answer) -> bytes:
                 if header and (caption := captions.get(file.stem)):
                     header[0] = f"{caption}: {header[0]}".removesuffix(": ")
                 rows = _typed(lines, answer.record.text_columns.get(file.stem, ()))
+                rows = t.rows(names, rows)
         sheets.append(Sheet(file.stem, header, rows))
-    return workbook([*sheets, provenance_sheet(answer.origin)])
+    origin = provenance_sheet(answer.origin)
+    sheets.append(origin._replace(rows=[(t(name), text) for name, text in origin.rows]))
+    return workbook([Sheet(t(title), [*map(t, header)], rows) for title, header, rows in sheets])
 
 
 def parameter_sheet(inputs: Iterable[Input]) -> Sheet:

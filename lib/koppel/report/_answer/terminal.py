@@ -7,6 +7,7 @@ import textwrap
 from pathlib import Path
 
 from koppel.report._answer.content import Answer, plain
+from koppel.report._answer.names import name_of
 from koppel.report._markdown import printable
 
 _WIDEST = 100
@@ -42,6 +43,7 @@ def words(answer: Answer) -> str:
 
 
 def as_json(answer: Answer, out: Path) -> str:
+    names = {key: name_of(key, answer.origin["chapter"]) for key, _, _ in answer.results}
     content = {
         "chapter": answer.origin["chapter"],
         "folder": str(out),
@@ -49,7 +51,7 @@ def as_json(answer: Answer, out: Path) -> str:
         "findings": [plain(finding) for finding in answer.findings],
         "summary": {result.key: result.value for result in answer.results},
         "labels": {result.key: result.name.label for result in answer.results},
-        "units": {key: name.unit if name.scale == 1 else "1" for key, name, _ in answer.results},
+        "units": {key: name.unit if name.scale == 1 else "1" for key, name in names.items()},
         "warnings": list(answer.warnings),
         "notes": answer.notes,
         "stand_ins": [plain(text) for text in answer.stand_ins],

@@ -1,4 +1,4 @@
-"""A planner's table of buildings as two scenarios: today, and under a heat plan."""
+"""A short table of building groups as two scenarios, for work with the engine itself."""
 
 import re
 from collections import defaultdict
@@ -18,8 +18,6 @@ from koppel.studies.stock._scenario import Scenario
 from koppel.studies.stock.buildings import Building, standard_type
 from koppel.studies.stock.sites import Site
 from koppel.studies.stock.supply import HeatingSystem
-
-__all__ = ["EXAMPLE", "Block", "read_town", "town_scenario"]
 
 EXAMPLE = RAW / "stock" / "examples" / "town.csv"
 """An invented town."""
@@ -78,7 +76,7 @@ class Block(Row):
             return given and standard_type(_type_words().get(_fold(given), given)).name
         except InputError as error:
             raise ValueError(
-                str(error).removeprefix("type: ").partition(" Valid:")[0] + " See docs/pathways.md"
+                str(error).removeprefix("type: ").partition(" Valid:")[0] + " See docs/town.md"
             ) from None
 
     @field_validator("heating", "planned_heating")
@@ -89,7 +87,7 @@ class Block(Row):
         words = unknown(
             "heating system", given, [*read_rows("stock/heating_names"), *HeatingSystem.catalogue()]
         )
-        raise ValueError(words.partition(" Valid:")[0] + " See docs/pathways.md")
+        raise ValueError(words.partition(" Valid:")[0] + " See docs/town.md")
 
     @field_validator("planned_standard")
     @classmethod

@@ -1,0 +1,85 @@
+"""Heat and households together, today and in 2045, in the weather of the run."""
+
+import numpy as np
+import pandas as pd
+
+from koppel.data.parameters import read_table
+from koppel.studies.stock.town._accounts import by_pair
+from koppel.studies.stock.town._assumptions import OTHER
+from koppel.studies.stock.town._physics import catalogued, system_of
+from koppel.studies.stock.town._plan import factors
+from koppel.studies.stock.town._register import FIRST_YEAR, LAST_YEAR
+from koppel.studies.stock.town._study import HeatPlan, heating_labels
+
+STATES = {"Today": FIRST_YEAR, "Plan": LAST_YEAR}
+HEADS = {
+    "heat_gwh": "Heat, GWh",
+    "peak_heat_mw": "Peak of heat, MW",
+    "electricity_gwh": "Electricity, GWh",
+    "grid_gwh": "Of that from the grid, GWh",
+    "peak_grid_mw": "Peak from the grid, MW",
+    "fuel_gwh": "Fuel burnt in town, GWh",
+    "co2_kt": "CO2, kt",
+}
+_SHOWN_ROWS = 40
+
+
+def balance(town: HeatPlan, today_kg_per_kwh: float, planned_kg_per_kwh: float) -> pd.DataFrame:
+    """By the keys of `HEADS`. Power has the factors given here, not the catalogue's."""
+    carriers, grams = read_table("town/sources")["carrier"], factors("emissions")
+    columns = {}
+    for name, year, kg_per_kwh in (
+        ("Today", FIRST_YEAR, today_kg_per_kwh),
+        ("Plan, today's grid", LAST_YEAR, today_kg_per_kwh),
+        ("Plan", LAST_YEAR, planned_kg_per_kwh),
+    ):
+        mw, book = town.hourly(year), town.accounts[town.accounts["year"] == year]
+        gwh, fuel_t = (
+            mw.sum() / 1000,
+            book["burnt_mwh"] @ book["source"].map(carriers).map(grams[year]) / 1000,
+        )
+        columns[name] = [
+            gwh["Heat"],
+            mw["Heat"].max(),
+            gwh.drop(["Heat", "Grid"]).sum(),
+            gwh["Grid"],
+            mw["Grid"].max(),
+            book["burnt_mwh"].sum() / 1000,
+            fuel_t / 1000 + kg_per_kwh * gwh["Grid"],
+        ]
+    return pd.DataFrame(columns, list(HEADS))
+
+
+def heat_by_system(town: HeatPlan) -> pd.DataFrame:
+    stock = town.stock
+    names = heating_labels(stock)
+    names |= {name: catalogued(name).name for name in names if system_of(name) == name}
+    gwh = stock["weight_m2"] * by_pair(stock, town._weather.annual)["heat"] / 1e6
+    table = gwh.groupby([stock["heating"].map(names), stock["year"]]).sum().unstack()
+    return table[list(STATES.values())].set_axis(list(STATES), axis=1).rename_axis("Heat, GWh")
+
+
+def first_rows(town: HeatPlan) -> pd.DataFrame:
+    """The register's first rows as they were understood. With bills or places, unnamed."""
+    everything = town.register.rows
+    rows, is_private = (
+        everything.head(_SHOWN_ROWS),
+        everything[["bill_kwh", "east_m"]].count().any(),
+    )
+    recovery = rows["state"].str.extract("( with heat recovery)", expand=False).fillna("")
+    state = rows["state"].str.removesuffix(" with heat recovery").astype(object)
+    kind = rows["kind"].mask(rows["kind"] == OTHER, rows["use"]).astype(object)
+    table = pd.DataFrame(
+        {
+            "name": "" if is_private else rows["name"],
+            "type": (state + " " + kind + recovery.astype(object)).str.strip(),
+            "living_area_m2": rows["area_m2"] / rows["count"],
+            "count": rows["count"].round().astype(int),
+            "heating": rows["heating"],
+        }
+    )
+    plans = rows[["planned_heating", "planned_standard"]].replace(["", "no"], np.nan)
+    more = pd.concat(
+        [plans, rows.filter(regex="^u_"), rows["year"].round().astype("Int64")], axis=1
+    )
+    return table.join(more.dropna(axis="columns", how="all"))

@@ -1,0 +1,235 @@
+"""The sentences of a heat plan, in English and German."""
+
+import numpy as np
+import pandas as pd
+
+from koppel.studies.stock.town._assumptions import FEWEST
+from koppel.studies.stock.town._hours import COLD_STAND_IN
+from koppel.studies.stock.town._national import ALL, STATISTIC
+from koppel.studies.stock.town._physics import NETWORK
+from koppel.studies.stock.town._plan import _SUPPLIES, YEARS
+from koppel.studies.stock.town._study import HeatPlan
+from koppel.studies.stock.town._tables import Units, indicators
+from koppel.studies.stock.town._text import Text, warning
+
+_DEMANDED = {2030: 0.3, 2040: 0.8}  # renewable and waste heat in a network, WPG § 29
+_USUAL_KWH_PER_M2 = (40, 300)
+
+
+def findings(town: HeatPlan, peaks: pd.DataFrame, is_invented: bool) -> list[Text]:
+    sums, unit = indicators(town), Units.of(town)
+    today, last = sums.iloc[0], sums.iloc[-1]
+    name = town.register.name or Text("Your town", "Die Gemeinde")
+    name = Text("The invented town", "Die erfundene Gemeinde") if is_invented else name
+    path = Text("Under the plan", "Nach dem Plan")
+    if town.is_example:
+        path = Text(
+            "On **an example path, not your plan**", "Auf **einem Beispielpfad, nicht Ihrem Plan**,"
+        )
+    said = [
+        Text(
+            "{name} has {n:,.0f} heated {buildings} with {m2:,.0f} m².",
+            "{name} hat {n:,.0f} {buildings} mit {m2:,.0f} m².",
+            name=name,
+            n=today["buildings"],
+            buildings=Text("building", "beheiztes Gebäude")
+            if today["buildings"] == 1
+            else Text("buildings", "beheizte Gebäude"),
+            m2=today["area_m2"],
+        ),
+        Text(
+            "Their heat takes **{energy:,.1f} {u.energy}** of final energy a year today, or "
+            "{each:,.0f} kWh/m², and emits {co2:,.1f} {u.mass} of CO2 equivalents.",
+            "Die Wärme braucht heute **{energy:,.1f} {u.energy}** Endenergie im Jahr, also "
+            "{each:,.0f} kWh/m², und verursacht {co2:,.1f} {u.mass} CO2-Äquivalente.",
+            energy=today["final_mwh"] * unit.per_mwh,
+            each=today["kwh_per_m2"],
+            co2=today["co2_t"] * unit.per_mwh,
+            u=unit,
+        ),
+        Text(
+            "{path}, 2045 takes {energy:,.1f} {u.energy} and emits {co2:,.1f} {u.mass}, with "
+            "{green:.0%} of renewable and waste heat, if power gets as clean as the catalogue "
+            "expects.",
+            "{path} sind es 2045 {energy:,.1f} {u.energy} und {co2:,.1f} {u.mass}, bei {green:.0%} "
+            "erneuerbarer Energie und Abwärme, wenn Strom so sauber wird wie im Technikkatalog.",
+            path=path,
+            energy=last["final_mwh"] * unit.per_mwh,
+            co2=last["co2_t"] * unit.per_mwh,
+            green=last["renewable_share"],
+            u=unit,
+        ),
+    ]
+    if changes_nothing(town):
+        said[-1] = Text(
+            "**The plan changes nothing:** no building gets another heating or a refurbishment. "
+            "Any fall in emissions comes only from the catalogue's factors, as for cleaner power.",
+            "**Der Plan ändert nichts:** Kein Gebäude bekommt eine andere Heizung oder wird "
+            "saniert. Sinken die Emissionen, dann nur durch die Faktoren des Technikkatalogs.",
+        )
+    load = peaks.groupby(["case", "year"])["load_mw"].sum() * 1000 * unit.per_mwh
+    weather = peaks[peaks["year"] == YEARS[-1]].groupby("case")["weather"].first()
+    values = {
+        "today": load["cold"].iloc[0],
+        "cold": load["cold"].iloc[-1],
+        "mild": load["mild"].iloc[-1],
+    }
+    if weather["cold"] == COLD_STAND_IN:
+        peak = Text(
+            "In the stand-in for a hard winter, the power peak of households and heating goes from "
+            "{today:,.1f} to **{cold:,.1f} {u.power}** by 2045.",
+            "Im Ersatz für einen harten Winter geht die Stromspitze von Haushalten und Heizung "
+            "bis 2045 von {today:,.1f} auf **{cold:,.1f} {u.power}**.",
+            **values,
+            u=unit,
+        )
+    else:
+        peak = Text(
+            "In the worst of thirty real winters, {winter}, the power peak of households and "
+            "heating goes from {today:,.1f} to **{cold:,.1f} {u.power}** by 2045; the mildest "
+            "would then need {mild:,.1f} {u.power}.",
+            "Im härtesten von dreißig echten Wintern, {winter}, geht die Stromspitze von "
+            "Haushalten und Heizung bis 2045 von {today:,.1f} auf **{cold:,.1f} {u.power}**; im "
+            "mildesten wären es dann {mild:,.1f} {u.power}.",
+            **values,
+            winter=weather["cold"],
+            u=unit,
+        )
+    return [Text("{a} {b}", "{a} {b}", a=said[0], b=said[1]), said[2], peak]
+
+
+def changes_nothing(town: HeatPlan) -> bool:
+    sums = town.stock.groupby(["heating", "year"])["weight_m2"].sum().unstack(fill_value=0)
+    heat = town.accounts.groupby(["source", "year"])["delivered_mwh"].sum().unstack(fill_value=0)
+    return all(np.allclose(one[YEARS[0]], one[YEARS[-1]]) for one in (sums, heat))
+
+
+def on_the_plan(town: HeatPlan) -> list[Text]:
+    """What the results themselves call into question, and what was assumed of the plan."""
+    sums, stock, notes = indicators(town), town.stock, []
+    if not _USUAL_KWH_PER_M2[0] < (each := sums["kwh_per_m2"].iloc[0]) < _USUAL_KWH_PER_M2[1]:
+        text = Text(
+            "{each:,.0f} kWh/m² of final energy is unusual; German homes take about 160. Check the "
+            "areas, counts and bills.",
+            "{each:,.0f} kWh/m² Endenergie sind ungewöhnlich; Wohngebäude brauchen im Mittel etwa "
+            "160. Bitte Flächen, Anzahlen und Verbräuche prüfen.",
+            each=each,
+        )
+        notes.append(warning(text))
+    green = sums["green_network_share"]
+    if missed := [year for year, least in _DEMANDED.items() if green[year] < least - 1e-9]:
+        text = Text(
+            "the heat networks have {share:.0%} of renewable and waste heat in {year}, where WPG "
+            "§ 29 demands {least:.0%}. Set their supply, as in "
+            '-p network_{year} "heat pump 90, gas 10".',
+            "Die Wärmenetze haben {year} {share:.0%} erneuerbare Energie und Abwärme; WPG § 29 "
+            "verlangt {least:.0%}. Ihre Erzeugung lässt sich mit `network_{year}` angeben.",
+            share=green[missed[-1]],
+            year=missed[-1],
+            least=_DEMANDED[missed[-1]],
+        )
+        notes.append(warning(text))
+    years = stock["year"][stock["heating"] == NETWORK]
+    is_set = any(getattr(town.plan, name) for name in _SUPPLIES)
+    if len(years) and not town.plan.network_today and (years.min() == YEARS[0] or not is_set):
+        notes.append(
+            Text(
+                "The heat network is taken to burn gas in boilers today; `network_today` sets its "
+                "supply.",
+                "Für das Wärmenetz sind heute Gaskessel angenommen; `network_today` gibt die "
+                "Erzeugung an.",
+            )
+        )
+    if is_set and not len(years):
+        text = Text(
+            "no building is on district heating, so the network's supply has no effect.",
+            "Kein Gebäude hat Fernwärme; die Erzeugung des Netzes wirkt sich nicht aus.",
+        )
+        notes.append(warning(text))
+    if town.is_example:
+        notes.append(
+            Text(
+                "No plan was given, so an example path stands in: all fossil and direct electric "
+                "heating goes by 2045, mostly for heat pumps, and old houses are refurbished at "
+                "today's rate. Set `heat_pump_share`, `network_share` and `refurbishment_rate`, "
+                "or add a column 'Heizung 2045'.",
+                "Es ist kein Plan angegeben, daher gilt ein Beispielpfad: Alle fossilen Heizungen "
+                "und Stromdirektheizungen weichen bis 2045, meist Wärmepumpen, und saniert wird "
+                "wie bisher.",
+            )
+        )
+    rows = town.register.rows
+    entries = rows.groupby(["district", "sector", "heating"]).agg(
+        n=("count", "sum"), bills=("bill_kwh", "count")
+    )
+    if few := int(((entries["n"] < FEWEST) & (entries["bills"] > 0)).sum()):
+        notes.append(
+            Text(
+                "Figures by district, sector and carrier that rest on the bills of fewer than five "
+                "buildings: {few:,}. Check them before you publish the tables.",
+                "Werte nach Gebiet, Sektor und Energieträger, die auf Verbräuchen von weniger als "
+                "fünf Gebäuden beruhen: {few:,}. Bitte vor einer Veröffentlichung prüfen.",
+                few=few,
+            )
+        )
+    return notes
+
+
+def stand_ins(town: HeatPlan, is_measured: bool, weather_year: int | None) -> Text:
+    weather = Text("the test reference year of {at}", "das Testreferenzjahr {at}", at=town.station)
+    if town._physics.site.weather:
+        weather = Text("your weather file", "Ihre Wetterdatei")
+    if weather_year:
+        weather = Text(
+            "the year {year} near {at}",
+            "das Jahr {year} bei {at}",
+            year=weather_year,
+            at=town.station,
+        )
+    winters = Text(
+        "Real winters need `-p data measured`. Here that weather, with the cold days of a mean "
+        "year, stands in for a mild winter, and the reference year of the mountain {at} for the "
+        "worst; docs/town.md says how far off they are.",
+        "Echte Winter gibt es nur mit `-p data measured`. Hier steht dieses Wetter für einen "
+        "milden Winter und das Testreferenzjahr {at} für den härtesten.",
+        at=COLD_STAND_IN,
+    )
+    if is_measured:
+        winters = Text(
+            "The winters of 1993/94 to 2022/23 are those of the nearest of four stations.",
+            "Die Winter 1993/94 bis 2022/23 stammen von der nächsten von vier Stationen.",
+        )
+    return Text(
+        "The weather is {weather}. {winters} Shapes and habits are the IWU report's for Germany. "
+        "Efficiencies, flow temperatures and energy prices are our assumptions.",
+        "Das Wetter ist {weather}. {winters} Gebäudeformen und Nutzung folgen dem IWU-Bericht. "
+        "Wirkungsgrade, Vorlauftemperaturen und Energiepreise sind unsere Annahmen.",
+        weather=weather,
+        winters=winters,
+    )
+
+
+def on_the_map(town: HeatPlan, cells: pd.DataFrame, cell_m: int) -> Text:
+    rows = town._rows
+    return Text(
+        "The map holds {share:.0%} of the heat, in {n:,} squares of {m} m. The rest is in squares "
+        "that would show fewer than five buildings; a larger `cell_m` takes more in.",
+        "Die Karte zeigt {share:.0%} der Wärme in {n:,} Quadraten von {m} m. Der Rest liegt in "
+        "Quadraten, die weniger als fünf Gebäude zeigen würden.",
+        share=cells["heat_mwh"].sum() / rows["heat_mwh"].sum(),
+        n=len(cells),
+        m=cell_m,
+    )
+
+
+def on_the_nation(check: pd.DataFrame) -> Text:
+    twh = check["energy_gwh"] / 1000
+    return Text(
+        "Estimated by name, the homes of all municipalities take {ours:.0f} TWh for heat, which is "
+        "{off:+.0%} against the national statistic of {theirs:.0f} TWh for 2019.",
+        "Aus dem Zensus geschätzt, brauchen die Wohngebäude aller Gemeinden {ours:.0f} TWh für "
+        "Wärme: {off:+.0%} gegenüber den {theirs:.0f} TWh der Bundesstatistik für 2019.",
+        ours=twh[ALL],
+        theirs=twh[STATISTIC],
+        off=twh[ALL] / twh[STATISTIC] - 1,
+    )

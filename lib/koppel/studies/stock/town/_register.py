@@ -1,0 +1,252 @@
+"""A planner's register of buildings, as it comes."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from koppel._errors import InputError, unknown
+from koppel.data.parameters import read_values
+from koppel.data.reading._options import with_options
+from koppel.studies.stock.town import _words
+from koppel.studies.stock.town._assumptions import completed
+from koppel.studies.stock.town._cells import Sheet
+from koppel.studies.stock.town._coordinates import places, to_degrees
+from koppel.studies.stock.town._headings import AREAS, PARTS
+from koppel.studies.stock.town._text import Text, about_rows, listed
+
+FIRST_YEAR, LAST_YEAR = 2025, 2045
+_KWH = {"": 1, "kwh": 1, "mwh": 1e3, "gwh": 1e6}
+_BILL_UNIT = re.compile(
+    r"(?:in)?([kmg]wh)?(?:h[si]|brennwert|heizwert|th)?(?:pro|per|je)?(m2|qm)?(?:a|jahr|j|year|yr|pa)?"
+    r"(?:h[si]|brennwert|heizwert|gesamt|total|witterungsbereinigt)?"
+)
+_HIGHEST_U = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    """A town's buildings, from `read_register` or `from_census`."""
+
+    rows: pd.DataFrame
+    """One for each building or group, with its `count`, whole `area_m2`, `sector` and `heating`."""
+    notes: tuple[str, ...] = ()
+    """Each assumption, once."""
+    name: str = ""
+    """Of the municipality, if it is known."""
+    centre: tuple[float, float] | None = None
+    """Latitude and longitude."""
+    utm_zone: int | None = None
+    """Of the rows' `east_m` and `north_m`."""
+    has_plan: bool = False
+    """Whether the table has a column for a plan."""
+
+
+def read_register(
+    file: str | Path,
+    *,
+    words_file: str | Path | None = None,
+    areas: str | None = None,
+    gas_bills: str | None = None,
+    utm_zone: int | None = None,
+    **options: Any,
+) -> Register:
+    """A CSV file or workbook with a row for each building or block; `docs/town.md` has the rules.
+
+    `words_file` gives the meaning of unknown words and headings. `areas` says whether areas and
+    bills are those of one "building" or of the whole "row". `gas_bills` is "net" or "gross", by
+    the calorific value. Of the `options`, `decimal` and `sheet` apply.
+    """
+    for name, value, valid in (
+        ("areas", areas, ("building", "row")),
+        ("gas_bills", gas_bills, ("net", "gross")),
+        ("utm_zone", utm_zone and str(utm_zone), ("32", "33")),
+    ):
+        if value is not None and value not in valid:
+            raise InputError(f"{name}: {unknown('value', value, valid)}")
+    own = _words.read_words(words_file)
+    sheet = Sheet(with_options(file, options), own)
+    words = _words.Vocabulary(sheet, own)
+    rows = pd.DataFrame({"line": sheet.lines} | _kinds(sheet, words) | _sizes(sheet))
+    rows = rows.assign(**{f: sheet.words(f, verbatim=True) for f in ("name", "district")})
+    rows = rows.assign(**_heating(sheet, words), **_bills(sheet, areas))
+    rows = rows.assign(**_plan(sheet, words, rows["heating"]))
+    zone, centre = _locate(sheet, rows, utm_zone)
+    words.stop_at_faults()
+    try:
+        totals = {f for f in AREAS for head, _ in sheet.columns(f) if head.is_total}
+        rows, notes = completed(rows, totals, areas)
+    except InputError as error:
+        raise InputError(f"{sheet.file.path}: {error}") from None
+    notes += _to_net_value(sheet, rows, gas_bills)
+    has_plan = sheet.has("planned_heating") or sheet.has("planned_standard")
+    return Register(rows, (*sheet.notes, *notes), "", centre, zone, has_plan)
+
+
+def _kinds(sheet: Sheet, words: _words.Vocabulary) -> dict[str, Any]:
+    """Use, state and year, from the columns of their own or from the type."""
+
+    def parts(field: str, needed: Any) -> pd.DataFrame:
+        found = words.read(sheet.words(field), _words.building, "building type", needed)
+        return pd.DataFrame(found.tolist(), columns=["use", "state", "year"])
+
+    kind = parts("type", True)
+    is_full = (kind["use"] != "") & (kind["state"] != "")
+    use = parts("use", kind["use"] == "")["use"]
+    # A column for the use knows more than "NWG", and a house may hold a shop.
+    yields = kind["use"].isin(["", "home", "non-residential"]) & (use != "") & (use != "home")
+    yields |= ~use.isin(["", "home", "single-family", "multi-family"]) & ~is_full
+    state = words.read(sheet.words("state"), _words.state, "state", ~is_full)
+    year = kind["year"]
+    for field in ("age_class", "year"):
+        own = words.read(sheet.words(field), _words.year, "age", ~is_full).astype(float)
+        year = own.fillna(year)
+    return {
+        "use": use.where(yields | (kind["use"] == ""), kind["use"]),
+        "use_word": sheet.words("use").where(yields, sheet.words("type")),
+        "state": kind["state"].where(kind["state"] != "", state),
+        "year": year,
+    }
+
+
+def _sizes(sheet: Sheet) -> dict[str, Any]:
+    fields = [*AREAS, "storeys", "flats", "count", *(f"u_{part}" for part in PARTS)]
+    sizes = {field: sheet.numbers(field) for field in fields}
+    for field, values in sizes.items():
+        sheet.fault(values < 0, sheet.title(field), "is negative", values)
+        if field.startswith("u_"):
+            wrong = (values == 0) | (values > _HIGHEST_U)
+            sheet.fault(wrong, sheet.title(field), "is no U-value in W/(m² K)", values)
+    sheet.fault(sizes["count"] % 1 > 0, sheet.title("count"), "is no whole number", sizes["count"])
+    for head, _ in (column for field in AREAS for column in sheet.columns(field)):
+        if re.search(r"^(in)?(ha|km2|m3|ft2|sqft)$|000|tsd", head.unit):
+            sheet.refuse(f"column {head.text!r}: needs m²")
+    return sizes
+
+
+def _heating(sheet: Sheet, words: _words.Vocabulary) -> dict[str, Any]:
+    """The system says more than the carrier, if it says anything: "Strom" may feed a heat pump."""
+    carrier = words.read(sheet.words("carrier"), _words.heating, "heating", needed=False)
+    is_vague = carrier.isin(["", "unknown", "electric_heating"])
+    system = words.read(sheet.words("heating"), _words.heating, "heating", is_vague)
+    yields = system.isin(["", "unknown"]) & (sheet.words("carrier") != "")
+    words.read(sheet.words("carrier"), _words.heating, "heating", yields)
+    return {
+        "heating": carrier.where(yields, system).replace("", "unknown"),
+        "heating_word": sheet.words("carrier").where(yields, sheet.words("heating")),
+    }
+
+
+def _plan(sheet: Sheet, words: _words.Vocabulary, today: pd.Series) -> dict[str, Any]:
+    """What a row changes to, evenly from the year `start` to the year `end`."""
+    goal = pd.Series("", today.index, dtype=object)
+    start, end = (np.full(len(today), float(year)) for year in (FIRST_YEAR, LAST_YEAR))
+    before = FIRST_YEAR
+    for number, (head, _) in enumerate(sheet.columns("planned_heating")):
+        given = sheet.words("planned_heating", number)
+        planned = words.read(given, _words.heating, "heating").replace("unknown", "")
+        sheet.fault(planned == "unheated", head.text, "cannot be planned", given)
+        is_new = (planned != "") & (planned != goal.where(goal != "", today))
+        twice = is_new & (goal != "") & (goal != today)
+        sheet.fault(twice, head.text, "is a second change; a row can have one", given)
+        until = min(head.year or LAST_YEAR, LAST_YEAR)
+        start[is_new], end[is_new], before = min(before, until - 1), until, until
+        goal = planned.where(planned != "", goal)
+    year = sheet.numbers("plan_year")
+    wrong = (year <= FIRST_YEAR) | (year > LAST_YEAR)
+    sheet.fault(wrong, sheet.title("plan_year"), f"is no year from 2026 to {LAST_YEAR}", year)
+    return {
+        "planned_heating": goal,
+        "planned_standard": words.read(
+            sheet.words("planned_standard"), _words.standard, "standard"
+        ),
+        "start": np.where(year > 0, year - 1, start),
+        "end": np.where(year > 0, year, end),
+    }
+
+
+def _bills(sheet: Sheet, areas: str | None) -> dict[str, Any]:
+    """In kWh: the mean of a row's years. `bill_per` says of what, unless it follows the area."""
+    by_name: dict[int, list[np.ndarray]] = {}
+    per = set[str]()
+    for number, (head, _) in enumerate(sheet.columns("bill")):
+        if not (unit := _BILL_UNIT.fullmatch(head.unit)):
+            sheet.refuse(f"column {head.text!r}: needs kWh or MWh a year; convert it, or rename it")
+            continue
+        values = sheet.numbers("bill", number) * _KWH[unit[1] or ""]
+        sheet.fault(values < 0, head.text, "is negative", values)
+        by_name.setdefault(head.rank, []).append(values)
+        per.add("m2" if unit[2] else "row" if head.is_total and not areas else "")
+    if not by_name:
+        return {"bill_kwh": np.nan, "bill_per": ""}
+    years = [pd.DataFrame(np.transpose(columns)) for columns in by_name.values()]
+    means = pd.concat([one[one > 0].mean(axis="columns") for one in years], axis="columns")
+    names = listed(head.text for head, _ in sheet.columns("bill"))
+    sheet.fault(means.count(axis="columns") > 1, names, "has two bills; add them, or keep one")
+    if len(per) > 1:
+        sheet.refuse(f"the columns {names} are not of the same thing; keep one")
+    zero = np.any([(one == 0).any(axis="columns") for one in years], axis=0)
+    sheet.notes += about_rows(
+        sheet.lines[zero & means.isna().all(axis="columns")],
+        "a consumption of 0 is taken as not known.",
+        "ein Verbrauch von 0 gilt als unbekannt.",
+    )
+    sheet.notes += about_rows(
+        sheet.lines[np.any([(one > 0).sum(axis="columns") > 1 for one in years], axis=0)],
+        "the bill is the mean of several years.",
+        "der Verbrauch ist das Mittel mehrerer Jahre.",
+    )
+    return {"bill_kwh": means.max(axis="columns"), "bill_per": per.pop()}
+
+
+def _to_net_value(sheet: Sheet, rows: pd.DataFrame, gas_bills: str | None) -> list[Text]:
+    on_gas = rows["bill_kwh"].notna() & rows["heating"].str.startswith(("gas_boiler", "biogas"))
+    ratio = read_values("town/values")["net_per_gross_calorific_value"]
+    said = " ".join(head.text for head, _ in sheet.columns("bill")).casefold()
+    if gas_bills == "net" or (not gas_bills and re.search(r"heizwert|\bhi\b", said)):
+        return []
+    if gas_bills == "gross" or re.search(r"brennwert|\bhs\b", said):
+        rows.loc[on_gas, "bill_kwh"] *= ratio
+        return about_rows(
+            rows["line"][on_gas],
+            "the gas bill is turned from gross into net calorific value, times {ratio}.",
+            "der Gasverbrauch ist mit {ratio} vom Brennwert auf den Heizwert umgerechnet.",
+            ratio=ratio,
+        )
+    return about_rows(
+        rows["line"][on_gas],
+        "the gas bill is taken as it stands, as net calorific value. Suppliers bill the gross "
+        "value; if yours do, `-p gas_bills gross` takes {less:.0%} off.",
+        "der Gasverbrauch gilt unverändert als Heizwert. Steht dort der Brennwert, zieht "
+        "`-p gas_bills gross` {less:.0%} ab.",
+        less=1 - ratio,
+    )
+
+
+def _locate(
+    sheet: Sheet, rows: pd.DataFrame, zone: int | None
+) -> tuple[int | None, tuple[float, float] | None]:
+    """Add `east_m` and `north_m` to the rows, and give their zone and centre."""
+    rows["east_m"] = rows["north_m"] = np.nan
+    if not (sheet.has("east") and sheet.has("north")):
+        return None, None
+    east, north = sheet.numbers("east"), sheet.numbers("north")
+    titles = f"{sheet.title('east')!r} and {sheet.title('north')!r}"
+    if np.isnan(east + north).all():
+        return None, None
+    try:
+        rows["east_m"], rows["north_m"], zone = places(east, north, titles, zone)
+    except InputError as error:
+        sheet.refuse(f"the coordinates in {titles}: {error}")
+        return None, None
+    sheet.notes += about_rows(
+        sheet.lines[rows["east_m"].isna()],
+        "in the tables but not on the map, as the coordinates are missing or far from the town.",
+        "in den Tabellen, aber nicht in der Karte: die Koordinaten fehlen oder liegen weit ab.",
+    )
+    east, north = np.nanmedian(rows[["east_m", "north_m"]], axis=0)
+    longitude, latitude = to_degrees(east, north, zone)
+    return zone, (float(latitude), float(longitude))
