@@ -32,7 +32,7 @@ def heat_load_shape(temp_air: pd.Series) -> pd.Series:
 def _trade_heat(temp_air: pd.Series) -> np.ndarray:
     """The same for trade and services, with their weekdays. Unscaled, so that years compare."""
     days = pd.read_csv(source_path("bdew-heat-weekdays")).query(_TRADE)["wochentagsfaktor"]
-    weekday = clock_time(pd.DatetimeIndex(temp_air.index)).dayofweek
+    weekday = clock_time(pd.DatetimeIndex(temp_air.index)).day_of_week
     return _heat(temp_air, _TRADE) * days.to_numpy()[weekday]
 
 
@@ -49,7 +49,7 @@ def _heat(temp_air: pd.Series, buildings: str) -> np.ndarray:
     a, b, c, d = (sigmoid[f"parameter_{letter}"] for letter in "abcd")
     factors = _table("shlp_hour_factors.csv").query(buildings)
     by_hour = factors.sort_values(["weekday", "hour_of_day"]).filter(like="temp_").to_numpy()
-    hour = (24 * clock.dayofweek + clock.hour) % len(by_hour)  # of the week, or of the day
+    hour = (24 * clock.day_of_week + clock.hour) % len(by_hour)  # of the week, or of the day
     share = by_hour[hour, np.searchsorted(_RANGE_TOPS_C, felt_c)]
     return share * (a / (1 + (b / np.minimum(felt_c - _POLE_C, -1)) ** c) + d)
 

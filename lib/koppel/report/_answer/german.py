@@ -45,6 +45,7 @@ _FRAME = {
 }
 _USERS_COLUMNS = ("name", "district")
 _MARKS = str.maketrans(",.", ".,")
+_LOCALE = {"number": {"decimal": ",", "thousands": ".", "grouping": [3], "currency": ["", " €"]}}
 _CELL = re.compile(r"(<t[hd] [^>]*>)([^<]*)")
 
 
@@ -104,12 +105,17 @@ class Words:
 
         return Markup(_CELL.sub(translated, str(markup)))
 
-    def chart(self, node: Any) -> Any:
+    def chart(self, spec: dict[str, Any]) -> dict[str, Any]:
         """A Vega-Lite specification. Labels in its data and in its scales change alike."""
+        if not self._words:
+            return spec
+        return self._within(spec) | {"config": spec.get("config", {}) | {"locale": _LOCALE}}
+
+    def _within(self, node: Any) -> Any:
         if isinstance(node, list):
-            return [self.chart(item) for item in node]
+            return [self._within(item) for item in node]
         if isinstance(node, dict):
-            return {k: v if k in ("field", "type") else self.chart(v) for k, v in node.items()}
+            return {k: v if k in ("field", "type") else self._within(v) for k, v in node.items()}
         return self(node)
 
     def _own(self, name: Any) -> Any:

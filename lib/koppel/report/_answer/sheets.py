@@ -47,7 +47,7 @@ def run_workbook(answer: Answer) -> bytes:
     sheets = [
         Sheet("Summary", ["Result", "Value", "Unit", "Key"], results),
         Sheet("Findings", ["Kind", answer.title], [[*map(t, row)] for row in words]),
-        parameter_sheet(one._replace(meaning=t.meaning(one)) for one in answer.inputs),
+        parameter_sheet((one._replace(meaning=t.meaning(one)) for one in answer.inputs), t("yes")),
     ]
     for file in files:
         header, rows = [f"Too large for a sheet: see tables/{file.name}"], list[Any]()
@@ -66,8 +66,8 @@ def run_workbook(answer: Answer) -> bytes:
     return workbook([Sheet(t(title), [*map(t, header)], rows) for title, header, rows in sheets])
 
 
-def parameter_sheet(inputs: Iterable[Input]) -> Sheet:
-    rows = [[i.name, i.value, i.unit, "yes" if i.is_changed else "", i.meaning] for i in inputs]
+def parameter_sheet(inputs: Iterable[Input], yes: str = "yes") -> Sheet:
+    rows = [[i.name, i.value, i.unit, yes if i.is_changed else "", i.meaning] for i in inputs]
     return Sheet("Parameters", ["Parameter", "Value", "Unit", "Changed", "Meaning"], rows)
 
 

@@ -34,7 +34,8 @@ class Sheet:
         with about(file):
             grid, top = _find(file, own_headings)
         self._separator, texts = grid.separator, grid.row(top)
-        self.notes += [Text(grid.note)] * bool(grid.note)
+        german = "Gelesen wurde eines von mehreren Blättern; `sheet` wählt ein anderes."
+        self.notes += [Text("{note}", german, note=grid.note)] * bool(grid.note)
         body = grid.take(np.arange(top + 1, len(grid.lines)))
         names = texts
         if len(body.lines) and _holds_units(units := body.row(0)):

@@ -51,8 +51,9 @@ def findings(town: HeatPlan, peaks: pd.DataFrame, is_invented: bool) -> list[Tex
             "{path}, 2045 takes {energy:,.1f} {u.energy} and emits {co2:,.1f} {u.mass}, with "
             "{green:.0%} of renewable and waste heat, if power gets as clean as the catalogue "
             "expects.",
-            "{path} sind es 2045 {energy:,.1f} {u.energy} und {co2:,.1f} {u.mass}, bei {green:.0%} "
-            "erneuerbarer Energie und Abwärme, wenn Strom so sauber wird wie im Technikkatalog.",
+            "{path} sind es im Zieljahr 2045 noch {energy:,.1f} {u.energy} und {co2:,.1f} "
+            "{u.mass}, bei {green:.0%} erneuerbarer Energie und Abwärme, wenn Strom so sauber "
+            "wird wie im Technikkatalog.",
             path=path,
             energy=last["final_mwh"] * unit.per_mwh,
             co2=last["co2_t"] * unit.per_mwh,
@@ -78,8 +79,8 @@ def findings(town: HeatPlan, peaks: pd.DataFrame, is_invented: bool) -> list[Tex
         peak = Text(
             "In the stand-in for a hard winter, the power peak of households and heating goes from "
             "{today:,.1f} to **{cold:,.1f} {u.power}** by 2045.",
-            "Im Ersatz für einen harten Winter geht die Stromspitze von Haushalten und Heizung "
-            "bis 2045 von {today:,.1f} auf **{cold:,.1f} {u.power}**.",
+            "In einem ersatzweise gerechneten harten Winter geht die Stromspitze von Haushalten "
+            "und Heizung bis 2045 von {today:,.1f} auf **{cold:,.1f} {u.power}**.",
             **values,
             u=unit,
         )

@@ -72,7 +72,7 @@ Heat from networks|Leitungsgebundene Wärme
 Gas from the grid|Endenergie aus dem Gasnetz
 Power peak|Stromspitze
 This run's weather|Wetter dieser Rechnung
-Cold reference year|Kaltes Testreferenzjahr
+Stand-in for a hard winter|Ersatz für einen harten Winter
 Mildest real winter|Mildester echter Winter
 Worst real winter|Härtester echter Winter
 Annual cost|Jahreskosten
@@ -91,6 +91,7 @@ Peak from the grid|Spitze des Netzbezugs
 Power from the grid|Netzbezug
 Fuel burnt in town|Brennstoff vor Ort
 Row|Zeile
+yes|ja
 The bill seems|Der Verbrauch scheint
 too high|zu hoch
 too low|zu niedrig

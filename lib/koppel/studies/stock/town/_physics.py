@@ -6,7 +6,7 @@ of these, however many rows it has.
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -117,7 +117,10 @@ class Physics:
         runs = {name: self._run(name, inputs) for name in systems or self.systems}
         flows = {
             flow: pd.concat(
-                {name: own[flow] for name, (own, _) in runs.items()}, axis="columns", names=_PAIR
+                {name: own[flow] for name, (own, _) in runs.items()},
+                axis="columns",
+                names=_PAIR,
+                sort=False,
             )
             for flow in _FLOWS
         }
@@ -172,6 +175,15 @@ class Physics:
         sizes = each[_SIZES].div(each["living_area_m2"], axis="index")
         sizes["store_kwh"] = each["store_kwh"].to_numpy()
         return flows, annual.join(sizes.groupby(level=0).mean())
+
+
+@lru_cache(maxsize=2)
+def simulated(
+    site: Site, systems: frozenset[str], _weather: object, **options: Any
+) -> tuple[Physics, Year]:
+    """Towns and plans in one weather share these. The `_weather` tells if a file has changed."""
+    physics = Physics(site, systems, **options)
+    return physics, physics.year()
 
 
 def winter(station: str, year: int) -> Site:

@@ -41,7 +41,7 @@ class PlanReport:
         town = self._town
         if by_district and not town.stock["district"].any():
             return {}
-        names = {"mild": "This run's weather", "cold": "Cold reference year"}
+        names = {"mild": "This run's weather", "cold": "Stand-in for a hard winter"}
         if self._is_measured:
             names = {"mild": "Mildest real winter", "cold": "Worst real winter"}
         return _tables.plan_tables(town, by_district) | {

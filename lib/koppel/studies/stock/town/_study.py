@@ -21,6 +21,7 @@ from koppel.studies.stock.town._physics import (
     Year,
     catalogued,
     nearest_station,
+    simulated,
     system_of,
     winter,
 )
@@ -35,6 +36,7 @@ from koppel.studies.stock.town._plan import (
 from koppel.studies.stock.town._register import LAST_YEAR, Register
 
 _USUAL_STATION = "Kassel"
+_USUAL_HEATINGS = ("oil_boiler", "electric_heating")  # always simulated, so that towns share a run
 _USES = {"households": "Households", "heat_pump_power": "Heat pump", "rod_power": "Heating rod"}
 
 
@@ -186,14 +188,15 @@ def heat_plan(
     site = site or Site(name="Town", station=station, share=1)
     real = real_sites(weather_year, [site])[0] if weather_year is not None else None
     heatings = {*register.rows["heating"].unique(), *register.rows["planned_heating"].unique()}
-    physics = Physics(
+    physics, usual = simulated(
         site,
-        map(system_of, {*heatings, *_costs.OPTIONS} - {""}),
+        frozenset(map(system_of, {*heatings, *_costs.OPTIONS, *_USUAL_HEATINGS} - {""})),
+        site_weather(site),
         recovery=any(state.endswith(RECOVERY) for state in register.rows["state"].unique()),
         grid_kg_per_kwh=grid_kg_per_kwh,
         seed=seed,
     )
-    weather = physics.year(real)
+    weather = physics.year(real) if real else usual
     rows, on_bills = weighted(register.rows, weather)
     is_example = not (register.has_plan or plan._has_rates())
     stock, on_plan = stock_by_year(rows, plan, is_example)

@@ -176,6 +176,7 @@ def _indicator_table(town: HeatPlan, lay: _Layout, unit: Units) -> pd.DataFrame:
     sums = indicators(town, bool(lay.by))
     long = pd.concat({label: scale * sums[key] for key, (label, scale) in rows.items()})
     wide = long.unstack("year").loc[[label for label, _ in rows.values()]].rename_axis(columns=None)
+    wide[wide.index.get_level_values(0).str.fullmatch("Buildings[^%]*")] = wide.round()
     return lay.stacked([wide.swaplevel() if lay.by else wide], "Indicator")
 
 

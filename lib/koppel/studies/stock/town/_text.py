@@ -47,7 +47,7 @@ def about_rows(lines: Any, english: str, german: str, /, **values: Any) -> list[
 
 def listed(items: Iterable[Any], most: int = _LISTED) -> str:
     texts = [str(item) for item in items]
-    return ", ".join(texts[:most]) + " …" * (len(texts) > most)
+    return ", ".join(texts[:most]) + f" (+{len(texts) - most})" * (len(texts) > most)
 
 
 def fold(text: str) -> str:

@@ -43,8 +43,8 @@ _PLAIN = re.compile(
     "|heizkessel|kessel|heizung|therme|ofen|ofn|anlage|boiler"
 )
 VALID = {
-    "heating": "gas, oil, lpg, coal, wood, biogas, hydrogen, electric, district heating, heat pump, "
-    "ground-source heat pump, hybrid heat pump, large heat pump, unknown, unheated",
+    "heating": "gas, oil, lpg, coal, wood, biogas, hydrogen, electric, district heating, "
+    "heat pump, ground-source heat pump, hybrid heat pump, large heat pump, unknown, unheated",
     "building type": ", ".join(read_rows("town/uses")),
     "state": ", ".join(_STATES),
     "standard": "refurbished, EnEV 2009, Efficiency House 40, no",
