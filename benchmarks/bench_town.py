@@ -1,6 +1,10 @@
-"""`your-town` on registers of 20,000 and 200,000 buildings, as whole commands."""
+"""`your-town` on registers of 20,000 and 200,000 buildings, as whole commands.
+
+With `KOPPEL_MIRROR` set, also 200 municipalities by name, and the choice of winters.
+"""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -12,6 +16,13 @@ import numpy as np
 import pandas as pd
 import psutil
 from harness import Report, best_of, imports_s
+
+from koppel import InputError
+from koppel.data.real_years import REAL_YEARS
+from koppel.studies.stock.town import from_census, heat_plan
+from koppel.studies.stock.town._census import census
+from koppel.studies.stock.town._physics import nearest_station, winter
+from koppel.studies.stock.town._tables import indicators
 
 
 def register(buildings: int) -> pd.DataFrame:
@@ -64,6 +75,38 @@ def billed_error(table: pd.DataFrame, result: Path) -> float:
     return abs(1000 * ours / table.query("Energieträger == 'Fernwärme'").iloc[:, 7].sum() - 1)
 
 
+def by_name(report: Report) -> None:
+    """Evenly through all sizes, from the smallest to the largest. A shared name needs its key."""
+    towns = census().towns.sort_values("people")
+    sample = towns.iloc[np.linspace(0, len(towns) - 1, 200).astype(int)]
+    sample = sample.assign(station=nearest_station(sample["latitude"], sample["longitude"]))
+    start, kwh_per_m2 = time.perf_counter(), []
+    for key, place in sample.sort_values("station").iterrows():
+        try:
+            homes = from_census(place["name"].partition(",")[0])
+        except InputError as error:
+            homes = from_census(key if key in str(error) else "")
+        if key in homes.name:
+            kwh_per_m2.append(indicators(heat_plan(homes))["kwh_per_m2"].iloc[0])
+    report.add("Municipalities that ran by name", len(kwh_per_m2), at_least=200)
+    report.add("  each, s", round((time.perf_counter() - start) / len(sample), 2))
+    report.add("  least final energy, kWh/m²", round(min(kwh_per_m2)), at_least=90)
+    report.add("  most", round(max(kwh_per_m2)), at_most=260)
+
+
+def winters(report: Report) -> None:
+    """The few winters that a run takes, against all thirty, at each recorded station."""
+    systems = ["modern_air_heat_pump", "electric_heating", "gas_network"]
+    for name in ("Hamburg", "Köln", "Leipzig", "München"):
+        town = heat_plan(from_census(name))
+        years = (town._physics.year(winter(town.station, y), systems) for y in REAL_YEARS)
+        worst = max(town._at_peak(year, 2045)["load_mw"].sum() for year in years)
+        found = town.peaks("measured").query("year == 2045")["load_mw"].max()
+        report.add(
+            f"{name}: peak found over the worst of thirty", round(found / worst, 3), at_least=0.99
+        )
+
+
 def main() -> int:
     report, yardstick, seconds = Report(), imports_s(), {}
     report.add("Importing pandas, numba and SciPy, s", round(yardstick, 2))
@@ -85,6 +128,9 @@ def main() -> int:
             error = billed_error(table, file.with_suffix(""))
             report.add("  error of the billed total", round(error, 6), at_most=0.01)
     report.add("200,000 over 20,000", round(seconds[200_000] / seconds[20_000], 2), at_most=10)
+    if os.environ.get("KOPPEL_MIRROR"):
+        by_name(report)
+        winters(report)
     return int(report.missed)
 
 

@@ -19,13 +19,14 @@ from koppel.data.reading import DataFile
 from koppel.pipeline._chapters import chapters
 from koppel.studies import district, national, rural, stock
 from koppel.studies.stock.mix import Mix
-from koppel.studies.stock.town import Block
+from koppel.studies.stock.town import Block, Plan
 
 _WRITTEN = "`make docs` writes this page from the code."
 _SCHEMAS: dict[str, type[BaseModel]] = {
     "A file with options": DataFile,
     "Stock scenario": stock.Scenario,
     "A row of a town's table": Block,
+    "A town's plan": Plan,
     "A mix": Mix,
     "District plant": district.Plant,
     "District rules": district.Rules,

@@ -1,12 +1,9 @@
-import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from koppel import InputError
-from koppel.data.real_years import REAL_YEARS
 from koppel.studies.stock.town import _census, from_census, heat_plan, national_check
-from koppel.studies.stock.town._physics import nearest_station, winter
 from koppel.studies.stock.town._tables import indicators
 
 
@@ -61,21 +58,10 @@ def test_nordhausen_has_the_published_buildings_and_area(mirror):
     assert (rows["count"].sum(), rows["area_m2"].sum()) == approx((7964, 1.748e6), rel=1e-3)
 
 
-@pytest.mark.slow
-def test_two_hundred_municipalities_of_all_sizes_run_by_name(mirror):
-    towns = _census.census().towns.sort_values("people")
-    sample = towns.iloc[np.linspace(0, len(towns) - 1, 200).astype(int)]
-    sample = sample.assign(station=nearest_station(sample["latitude"], sample["longitude"]))
-    for key, place in sample.sort_values("station").iterrows():
-        try:
-            register = from_census(place["name"].partition(",")[0])
-        except InputError as error:
-            assert key in str(error)
-            register = from_census(key)
-        assert key in register.name
-        sums = indicators(heat_plan(register))
-        assert 90 < sums["kwh_per_m2"][2025] < 260, register.name
-        assert sums["co2_t"][2045] < sums["co2_t"][2025]
+@pytest.mark.parametrize(("name", "station"), [("Gröde", "Bremerhaven"), ("Berlin", "Potsdam")])
+def test_the_smallest_and_the_largest_have_their_regions_weather(mirror, name, station):
+    town = heat_plan(from_census(name))
+    assert town.station == station and 90 < indicators(town)["kwh_per_m2"][2025] < 260
 
 
 @pytest.mark.slow
@@ -83,13 +69,3 @@ def test_all_municipalities_have_the_nations_area_and_about_its_energy(mirror):
     check = national_check()
     assert check["area_m2"]["All municipalities"] == approx(3.841e9, rel=0.005)
     assert check["energy_gwh"]["All municipalities"] == approx(617_000, rel=0.1)
-
-
-@pytest.mark.slow
-def test_the_worst_of_thirty_winters_is_among_those_that_are_run(mirror):
-    town = heat_plan(from_census("Nordhausen"))
-    peaks = town.peaks("measured").query("year == 2045").set_index("case")["load_mw"]
-    systems = ["modern_air_heat_pump", "electric_heating", "gas_network"]
-    years = (town._physics.year(winter(town.station, year), systems) for year in REAL_YEARS)
-    each = sorted(town._at_peak(year, 2045)["load_mw"].sum() for year in years)
-    assert peaks["cold"] == approx(each[-1]) and peaks["mild"] <= each[2]

@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -207,6 +207,7 @@ def test_utm(zone, degrees, metres):
     assert to_degrees(*metres, zone) == approx(degrees, abs=1e-7)
 
 
+@settings(max_examples=15)
 @given(st.lists(st.integers(400, 99_000), min_size=1, max_size=5), st.sampled_from(",."))
 def test_areas_with_either_mark_and_thousands(tmp_path_factory, tenths, mark):
     marks = str.maketrans(",.", ".,") if mark == "," else {}

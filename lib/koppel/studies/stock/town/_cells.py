@@ -20,9 +20,10 @@ from koppel.studies.stock.town._headings import AREAS, Heading, heading, optiona
 from koppel.studies.stock.town._text import Text, about_rows, fold, listed
 
 _TITLE_ROWS, _FAULTS_SHOWN, _ROWS_SHOWN = 30, 50, 5
-_UNIT_CELL = re.compile(r"(?i)[(\[]?(in )?(m[²2]|qm|[kmg]wh.*|w/.*|stück|stk\.?|jahr)[)\]]?")
+_UNIT_CELL = re.compile(r"(?i)[(\[].*[)\]]|(in )?(m[²2]|qm|[kmg]wh.*|w/.*|stück|stk\.?|jahr)")
 _UNITS = {"bill": r"kwh(/a)?", "count": r"stück|stk\.?"} | dict.fromkeys(AREAS, "m²|m2|qm")
 _THOUSANDS = r"^[1-9]\d{0,2}([.,]\d{3})+$"
+_TELLING = (*AREAS, "heating", "carrier", "type", "use", "bill")  # a building has one of them
 _MEASURES = (*AREAS, "bill", "u_wall", "u_roof", "u_floor", "u_window")
 
 
@@ -130,6 +131,10 @@ class Sheet:
         same = (pc.equal(c, text) for c, text in zip(body.columns, headings, strict=True))
         repeated = np.all([one.to_numpy(zero_copy_only=False) for one in same], axis=0)
         alone = np.sum([filled(cells) for cells in body.columns], axis=0) == 1
+        telling = (self._columns.get(field, []) for field in _TELLING)
+        alone |= ~np.any(
+            [_numbers.present(body.columns[at]) for one in telling for _, at in one], axis=0
+        )
         areas = (body.columns[at] for field in AREAS for _, at in self._columns.get(field, []))
         remarks = alone & ~totals & ~np.any([matches(c, _numbers.NUMERIC) for c in areas], axis=0)
         self.notes += about_rows(

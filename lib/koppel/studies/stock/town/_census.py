@@ -1,7 +1,8 @@
 """A first estimate of any municipality's homes, from the census tables of the measured edition."""
 
 import re
-from functools import cache
+from collections import defaultdict
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ _CARRIERS = {
     "Strom": "electric_heating",
 }
 _SINCE_2011 = ["Gebäude ab 2011 bis 2019", "Gebäude ab 2020 und später"]
+_ADDITION = re.compile(r"\s*[(/].*| (am|an|im|in|ob|bei|vor|auf|[a-z]\.).*")
 _NATION = "DG000000"
 
 
@@ -81,23 +83,32 @@ def key_of(town: str, towns: pd.DataFrame) -> str:
                 f"town: no inhabited municipality had the key {key} at the end of 2021"
             )
         return key
-    names, wanted = towns["name"], fold(text)
-    short = names.map(_short)
-    stems = short.str.replace(r"\s*[(/].*| (am|an|im|in|ob|bei|vor|auf|[a-z]\.).*", "", regex=True)
-    found = towns[(short.map(fold) == wanted) | (stems.map(fold) == wanted)]
-    exact = towns[names.map(fold) == wanted]
-    # "Münster" may well mean "Münster (Hessen)", but "Münster (Hessen)" nothing else.
-    found = found if len(found) else exact
+    found = towns.iloc[_places_by_name(tuple(towns["name"].tolist())).get(fold(text), [])]
     if len(found) == 1:
         return str(found.index[0])
     if found.empty:
-        raise InputError("town: " + unknown("municipality", text, short).partition(" Valid:")[0])
+        raise InputError(
+            "town: "
+            + unknown("municipality", text, towns["name"].map(_short)).partition(" Valid:")[0]
+        )
     lines = [
         f"  {key}  {one['name']}; district {one['district']}; {one['people']:,.0f} inhabitants"
         for key, one in found.sort_values("people", ascending=False).iterrows()
     ]
     head = f"town: {len(found)} municipalities are called {text!r}. Give the key of yours:"
     raise InputError("\n".join([head, *lines]))
+
+
+@lru_cache(maxsize=1)
+def _places_by_name(names: tuple[str, ...]) -> dict[str, list[int]]:
+    """Münster may well mean Münster (Hessen), so a name also counts without its addition."""
+    places = defaultdict(list)
+    for place, name in enumerate(names):
+        for spelling in {
+            fold(one) for one in (name, _short(name), _ADDITION.sub("", _short(name)))
+        }:
+            places[spelling].append(place)
+    return places
 
 
 def homes(tables: Census, keys: pd.Index) -> pd.DataFrame:
@@ -165,6 +176,8 @@ def _usable(tables: Census) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _sizes(tables: Census, keys: pd.Index) -> pd.DataFrame:
     """A municipality that the table lacks gets the state's homes per inhabitant."""
     sizes, people = _usable(tables)[0], tables.towns["people"]
+    if keys.isin(sizes.index).all():
+        return sizes.loc[keys]
     known = sizes.reindex(people.index).dropna()
     per_head = known.groupby(lambda key: key[:2]).sum()
     per_head = per_head.div(people[known.index].groupby(lambda key: key[:2]).sum(), axis="index")
@@ -176,12 +189,15 @@ def _ages(tables: Census, keys: pd.Index) -> pd.DataFrame:
     ages = _usable(tables)[1]
     table = ages.reindex(keys)
     for wider in (keys.str[:5] + "000", keys.str[:2] + "000000", [_NATION] * len(keys)):
-        table = table.fillna(ages.reindex(wider).set_axis(keys))
+        if table.isna().any(axis=None):
+            table = table.fillna(ages.reindex(wider).set_axis(keys))
     return table
 
 
 def _district(tables: Census, keys: pd.Index) -> pd.DataFrame:
     carriers = tables.carriers
+    if keys.str[:5].isin(carriers.index).all():
+        return carriers.loc[keys.str[:5]].set_axis(keys)
     states = carriers.groupby(lambda key: key[:2]).sum().reindex(keys.str[:2]).set_axis(keys)
     return carriers.reindex(keys.str[:5]).set_axis(keys).fillna(states).fillna(carriers.sum())
 

@@ -129,9 +129,10 @@ def stock_by_year(
     groups = rows.groupby(_KEYS, as_index=False)[amounts].sum()
     switches, notes = _switches(groups, plan, is_example)
     rate = _GIVEN["example_refurbishment_rate"] if is_example else plan.refurbishment_rate or 0.0
-    has_own = ~groups["planned_standard"].isin(["", "no"])
-    is_free, changes = groups["planned_standard"] == "", groups["planned_heating"] != ""
-    yearly_m2, free_m2 = rate * groups["area_m2"].sum(), groups["need_m2"][is_free].sum()
+    has_own = ~groups["planned_standard"].isin(["", "no"]).to_numpy()
+    is_free = (groups["planned_standard"] == "").to_numpy()
+    changes = (groups["planned_heating"] != "").to_numpy()
+    yearly_m2, free_m2 = rate * groups["area_m2"].sum(), groups["need_m2"] @ is_free
     if yearly_m2 * (LAST_YEAR - FIRST_YEAR) > free_m2 and not is_example:
         notes.append(
             Text(
@@ -140,32 +141,42 @@ def stock_by_year(
                 year=FIRST_YEAR + free_m2 // yearly_m2,
             )
         )
+    each = {str(name): column.to_numpy() for name, column in groups.items()}
     slices = []
     for year in YEARS:
-        own = ((year - groups["start"]) / (groups["end"] - groups["start"])).clip(0, 1)
-        by_rate = min(yearly_m2 * (year - FIRST_YEAR) / (free_m2 or 1), 1)
-        done = own * has_own + by_rate * is_free
-        moved = [(name, progress(year) * share) for name, share in switches.items()]
-        parts: list[Any] = [(name, share, share * done) for name, share in moved]
+        own = ((year - each["start"]) / (each["end"] - each["start"])).clip(0, 1)
+        done = own * has_own + min(yearly_m2 * (year - FIRST_YEAR) / (free_m2 or 1), 1) * is_free
+        moved = {name: progress(year) * share.to_numpy() for name, share in switches.items()}
+        # Each heating with the part that has it, and the part that is refurbished as well.
+        parts: list[Any] = [(name, share, share * done) for name, share in moved.items()]
         # A row's own refurbishment comes with its own new heating.
-        parts.append(
-            (groups["planned_heating"], own * changes, changes * own * done.mask(has_own, 1))
-        )
-        stays, stays_done = (whole - sum(p[n] for p in parts) for n, whole in ((1, 1), (2, done)))
-        for heating, share, refurbished in [*parts, (groups["heating"], stays, stays_done)]:
-            for prefix, part in (("", share - refurbished), ("planned_", refurbished)):
-                piece = groups[["district", "sector"]].assign(
-                    year=year,
-                    heating=heating,
-                    archetype=groups[f"{prefix}archetype"],
-                    buildings=part * groups["count"],
-                    area_m2=part * groups["area_m2"],
-                    weight_m2=part * groups[f"{prefix}weight_m2"],
-                    insulated_m2=part * groups["need_m2"] * bool(prefix),
-                )
-                slices.append(piece[part > 1e-12])
+        changed = own * changes
+        parts.append((each["planned_heating"], changed, changed * np.where(has_own, 1, done)))
+        stays = 1 - sum(part[1] for part in parts), done - sum(part[2] for part in parts)
+        for heating, share, refurbished in [*parts, (each["heating"], *stays)]:
+            slices.append(_slice(each, year, heating, share - refurbished, ""))
+            slices.append(_slice(each, year, heating, refurbished, "planned_"))
+    stock = pd.DataFrame({name: np.concatenate([s[name] for s in slices]) for name in slices[0]})
     keys = ["year", "district", "sector", "heating", "archetype"]
-    return pd.concat(slices).groupby(keys, as_index=False).sum(), notes
+    return stock.groupby(keys, as_index=False).sum(), notes
+
+
+def _slice(
+    groups: dict[str, np.ndarray], year: int, heating: Any, part: np.ndarray, prefix: str
+) -> dict[str, np.ndarray]:
+    """The stock's columns for a `part` of each group. The `prefix` picks its planned envelope."""
+    columns = {
+        "year": year,
+        "district": groups["district"],
+        "sector": groups["sector"],
+        "heating": np.asarray(heating, object),
+        "archetype": groups[f"{prefix}archetype"],
+        "buildings": part * groups["count"],
+        "area_m2": part * groups["area_m2"],
+        "weight_m2": part * groups[f"{prefix}weight_m2"],
+        "insulated_m2": part * groups["need_m2"] * bool(prefix),
+    }
+    return {name: np.broadcast_to(x, part.shape)[part > 1e-12] for name, x in columns.items()}
 
 
 def progress(year: int) -> float:
