@@ -73,6 +73,16 @@ def test_the_weighted_archetypes_give_what_the_engine_gives_for_each_group():
             assert ours[state.capitalize()][key] == approx(1000 * engine[theirs], rel=0.015)
 
 
+def test_the_balance_leaves_out_the_fuel_of_exported_power(register, tmp_path):
+    town = heat_plan(register("Typ;Fläche;Anzahl;Heizung", "5;500;100;engine_network"))
+    site = Site(name="Town", station="Kassel", share=1)
+    scenario = town_scenario(
+        read_town(tmp_path / "town.csv")[0], site, "today", grid_kg_per_kwh=0.4
+    )
+    engine_kt = 1000 * simulate(scenario).summary()["co2_mt"]
+    assert balance(town, 0.4, 0.4)["Today"]["co2_kt"] == approx(engine_kt, rel=0.05)
+
+
 def test_billed_totals_are_met(town, table, report):
     billed = table.groupby("Energieträger")["Verbrauch [kWh/a]"].sum() / 1e6
     today = report.tables()["final-energy"]["Today"]

@@ -173,6 +173,24 @@ def test_doubt_refuses(register, headings, cells, message):
         register(f"Fläche;Heizung;{headings}", f"100;Gas;{cells}")
 
 
+def test_a_table_of_groups_runs_without_the_columns_that_cannot_be_used(register):
+    read = register(
+        "Typ;Fläche;Anzahl;Heizung;Verbrauch (Liter);Länge;Breite", "1;140;2;Öl;900;9;8"
+    )
+    assert said(read, "Warning", "Liter") and said(read, "Warning", "Länge")
+    assert read.rows["bill_kwh"].isna().all() and read.utm_zone is None
+
+
+def test_a_column_of_refurbishment_is_todays_state_or_the_plan(register):
+    head = "Fläche;Heizung;Sanierung"
+    today = register(head, "100;Gas;teilsaniert", "-;-;", "100;Gas;saniert")
+    assert today.rows["state"].tolist() == ["partly refurbished", "refurbished"]
+    plan = register(head, "100;Gas;ja", "100;Gas;nein")
+    assert plan.has_plan and not today.has_plan and said(plan, "Warning", "read as the plan")
+    dated = register("Fläche;Heizung;Heizung Zieljahr;Umstellungsjahr", "100;Gas;WP;2032").rows
+    assert (dated["planned_heating"][0], dated["end"][0]) == ("modern_air_heat_pump", 2032)
+
+
 def test_every_style_gives_the_same_rows(table, file, tmp_path):
     columns = ["district", "year", "kind", "area_m2", "heating", "bill_kwh", "east_m", "north_m"]
     right = read_register(file).rows[columns]

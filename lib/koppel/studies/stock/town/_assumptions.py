@@ -47,8 +47,14 @@ def completed(
     notes += _fill_areas(rows)
     notes += _question_areas(rows, is_settled=bool(areas))
     per_building = rows["count"].where(~rows["is_total"], 1)
-    factor = {"m2": rows["area_m2"], "row": 1, "": per_building}[rows["bill_per"].iloc[0]]
-    rows["bill_kwh"] *= factor
+    factors: dict[str, Any] = {"m2": rows["area_m2"], "row": 1, "": per_building}
+    rows["bill_kwh"] *= factors[rows["bill_per"].iloc[0]]
+    notes += about_rows(
+        rows["line"][(per_building > 1) & rows["bill_kwh"].notna() & (rows["bill_per"] == "")],
+        "the bill is taken as that of one building, like the area. 'Total' or 'gesamt' in its "
+        "heading makes it the whole row's.",
+        "der Verbrauch gilt wie die Fläche je Gebäude; mit „gesamt“ im Spaltenkopf je Zeile.",
+    )
     return rows, [*notes, *_states(rows), *_carriers(rows), *_districts(rows)]
 
 

@@ -1,11 +1,11 @@
 """Heat and households together, today and in 2045, in the weather of the run."""
 
-import numpy as np
 import pandas as pd
 
 from koppel.data.parameters import read_table
 from koppel.studies.stock.town._accounts import by_pair
 from koppel.studies.stock.town._assumptions import OTHER
+from koppel.studies.stock.town._hours import weights
 from koppel.studies.stock.town._physics import catalogued, system_of
 from koppel.studies.stock.town._plan import factors
 from koppel.studies.stock.town._register import FIRST_YEAR, LAST_YEAR
@@ -25,7 +25,7 @@ _SHOWN_ROWS = 40
 
 
 def balance(town: HeatPlan, today_kg_per_kwh: float, planned_kg_per_kwh: float) -> pd.DataFrame:
-    """By the keys of `HEADS`. Power has the factors given here, not the catalogue's."""
+    """By the keys of `HEADS`. Power has the factors given here, and exported power is left out."""
     carriers, grams = read_table("town/sources")["carrier"], factors("emissions")
     columns = {}
     for name, year, kg_per_kwh in (
@@ -34,20 +34,34 @@ def balance(town: HeatPlan, today_kg_per_kwh: float, planned_kg_per_kwh: float) 
         ("Plan", LAST_YEAR, planned_kg_per_kwh),
     ):
         mw, book = town.hourly(year), town.accounts[town.accounts["year"] == year]
-        gwh, fuel_t = (
-            mw.sum() / 1000,
-            book["burnt_mwh"] @ book["source"].map(carriers).map(grams[year]) / 1000,
-        )
+        gwh, burnt_mwh = mw.sum() / 1000, book["burnt_mwh"] - _for_export(town, year, mw, book)
+        fuel_t = burnt_mwh @ book["source"].map(carriers).map(grams[year]) / 1000
         columns[name] = [
             gwh["Heat"],
             mw["Heat"].max(),
             gwh.drop(["Heat", "Grid"]).sum(),
             gwh["Grid"],
             mw["Grid"].max(),
-            book["burnt_mwh"].sum() / 1000,
+            burnt_mwh.sum() / 1000,
             fuel_t / 1000 + kg_per_kwh * gwh["Grid"],
         ]
     return pd.DataFrame(columns, list(HEADS))
+
+
+def _for_export(town: HeatPlan, year: int, mw: pd.DataFrame, book: pd.DataFrame) -> pd.Series:
+    """For each line of the book, the fuel that CHP units burn beyond boilers for exported power."""
+    stock, chp_kw = town.stock[town.stock["year"] == year], town._weather.flows["chp_power"]
+    chp_mw = chp_kw @ weights(stock, chp_kw.columns)[year] / 1000
+    load_mw = mw.drop(columns=["Heat", "Grid"]).sum(axis="columns")
+    exported = (chp_mw - load_mw).clip(lower=0).sum() / (chp_mw.sum() or 1)
+    unit = by_pair(stock, town._weather.annual)
+    boilers = (catalogued(system_of(name)).boiler for name in stock["heating"])
+    in_boiler = unit["chp_heat"] / [boiler.efficiency if boiler else 1 for boiler in boilers]
+    extra_mwh = ((unit["chp_fuel"] - in_boiler) * stock["weight_m2"] / 1000).groupby(
+        stock["heating"]
+    )
+    part = book["burnt_mwh"] / book.groupby("heating")["burnt_mwh"].transform("sum")
+    return exported * book["heating"].map(extra_mwh.sum()) * part.fillna(0)
 
 
 def heat_by_system(town: HeatPlan) -> pd.DataFrame:
@@ -78,7 +92,8 @@ def first_rows(town: HeatPlan) -> pd.DataFrame:
             "heating": rows["heating"],
         }
     )
-    plans = rows[["planned_heating", "planned_standard"]].replace(["", "no"], np.nan)
+    plans = rows[["planned_heating", "planned_standard"]]
+    plans = plans.mask(plans.isin(["", "no"]))
     more = pd.concat(
         [plans, rows.filter(regex="^u_"), rows["year"].round().astype("Int64")], axis=1
     )

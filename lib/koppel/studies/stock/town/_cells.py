@@ -17,7 +17,7 @@ from koppel.data.reading._1_cells._grid import Cells, Grid, filled, grids, match
 from koppel.data.reading._options import DataFile, about
 from koppel.data.reading._rows import _TOTAL
 from koppel.studies.stock.town._headings import AREAS, Heading, heading, optional_spellings
-from koppel.studies.stock.town._text import Text, about_rows, fold, listed
+from koppel.studies.stock.town._text import Text, about_rows, fold, listed, warning
 
 _TITLE_ROWS, _FAULTS_SHOWN, _ROWS_SHOWN = 30, 50, 5
 _UNIT_CELL = re.compile(r"(?i)[(\[].*[)\]]|(in )?(m[²2]|qm|[kmg]wh.*|w/.*|stück|stk\.?|jahr)")
@@ -109,6 +109,17 @@ class Sheet:
 
     def refuse(self, text: str) -> None:
         self._faults.append(text)
+
+    def extra_fault(self, text: str) -> None:
+        """A fault in a bill's unit or in the coordinates. A table of groups runs without them."""
+        has_type = self.has("type") or self.has("u_wall")
+        if has_type and all(map(self.has, ("living_area_m2", "count", "heating"))):
+            self.notes.append(warning(Text("not used: {t}.", "Nicht verwendet: {t}.", t=text)))
+        else:
+            self.refuse(text)
+
+    def reassign(self, field: str, to: str) -> None:
+        self._columns[to] = self._columns.pop(field)
 
     def stop_at_faults(self, *advice: str) -> None:
         if self._faults:

@@ -1,7 +1,7 @@
 """Degrees and UTM metres, by Krüger's series on the GRS 80 ellipsoid."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def to_utm(longitude: Array, latitude: Array, zone: int) -> tuple[Array, Array]:
     return _FALSE_EAST_M + plane.imag, plane.real
 
 
-def to_degrees(east_m: Array, north_m: Array, zone: int) -> tuple[Array, Array]:
+def to_degrees(east_m: Any, north_m: Any, zone: int) -> tuple[Array, Array]:
     """Longitude and latitude."""
     plane = (north_m + 1j * (east_m - _FALSE_EAST_M)) / _RADIUS_M
     sphere = plane - _series(_BACK, plane)
@@ -82,7 +82,7 @@ def _is_northing(values: Array) -> bool:
     return bool(_GERMANY[2] < middle < _GERMANY[3] or 5.2e6 < middle < 6.2e6)
 
 
-def _only_zone(east_m: Array, north_m: Array) -> int:
+def _only_zone(east_m: float, north_m: float) -> int:
     if east_m > _LAST_EAST_IN_33_M or not 5e6 < north_m < 6.2e6:
         return 32
     west, east = (to_degrees(east_m, north_m, zone)[0] for zone in (32, 33))

@@ -16,7 +16,7 @@ from koppel.studies.stock.town._assumptions import completed
 from koppel.studies.stock.town._cells import Sheet
 from koppel.studies.stock.town._coordinates import places, to_degrees
 from koppel.studies.stock.town._headings import AREAS, PARTS
-from koppel.studies.stock.town._text import Text, about_rows, listed
+from koppel.studies.stock.town._text import Text, about_rows, fold, listed, warning
 
 FIRST_YEAR, LAST_YEAR = 2025, 2045
 _KWH = {"": 1, "kwh": 1, "mwh": 1e3, "gwh": 1e6}
@@ -70,6 +70,7 @@ def read_register(
     own = _words.read_words(words_file)
     sheet = Sheet(with_options(file, options), own)
     words = _words.Vocabulary(sheet, own)
+    _state_or_plan(sheet)
     rows = pd.DataFrame({"line": sheet.lines} | _kinds(sheet, words) | _sizes(sheet))
     rows = rows.assign(**{f: sheet.words(f, verbatim=True) for f in ("name", "district")})
     rows = rows.assign(**_heating(sheet, words), **_bills(sheet, areas))
@@ -84,6 +85,25 @@ def read_register(
     notes += _to_net_value(sheet, rows, gas_bills)
     has_plan = sheet.has("planned_heating") or sheet.has("planned_standard")
     return Register(rows, (*sheet.notes, *notes), "", centre, zone, has_plan)
+
+
+def _state_or_plan(sheet: Sheet) -> None:
+    """A column "Sanierung" is the plan, unless its words can only tell of today."""
+    title = sheet.title("planned_standard")
+    if fold(title) not in ("sanierung", "refurbishment") or sheet.has("state"):
+        return
+    words = [
+        word for word in sheet.words("planned_standard").unique() if fold(word) not in _words.NO
+    ]
+    if {_words.state(word) for word in words} & {"unrefurbished", "partly refurbished"}:
+        sheet.reassign("planned_standard", "state")
+    elif not any((_words.building(word) or ("", ""))[1] for word in sheet.words("type").unique()):
+        text = Text(
+            "the column {title!r} is read as the plan. If it gives today's state, head it 'State'.",
+            "Die Spalte {title!r} gilt als Plan. Für den heutigen Stand: „Sanierungsstand“.",
+            title=title,
+        )
+        sheet.notes.append(warning(text))
 
 
 def _kinds(sheet: Sheet, words: _words.Vocabulary) -> dict[str, Any]:
@@ -174,7 +194,7 @@ def _bills(sheet: Sheet, areas: str | None) -> dict[str, Any]:
     per = set[str]()
     for number, (head, _) in enumerate(sheet.columns("bill")):
         if not (unit := _BILL_UNIT.fullmatch(head.unit)):
-            sheet.refuse(f"column {head.text!r}: needs kWh or MWh a year; convert it, or rename it")
+            sheet.extra_fault(f"column {head.text!r}: needs kWh or MWh a year; convert it")
             continue
         values = sheet.numbers("bill", number) * _KWH[unit[1] or ""]
         sheet.fault(values < 0, head.text, "is negative", values)
@@ -240,7 +260,7 @@ def _locate(
     try:
         rows["east_m"], rows["north_m"], zone = places(east, north, titles, zone)
     except InputError as error:
-        sheet.refuse(f"the coordinates in {titles}: {error}")
+        sheet.extra_fault(f"the coordinates in {titles}: {error}")
         return None, None
     sheet.notes += about_rows(
         sheet.lines[rows["east_m"].isna()],

@@ -27,7 +27,7 @@ _STATES = {
     "EnEV 2009": "Neubau|new|EnEV|KfW 70|EH 70|KfW 55|EH 55|Effizienzhaus 55",
     "Efficiency House 40": "KfW 40|EH 40|Effizienzhaus 40|Passivhaus",
 }
-_YES, _NO = ("yes", "ja", "x", "true", "wahr"), ("no", "nein", "false", "falsch", "keine")
+_YES, NO = ("yes", "ja", "x", "true", "wahr"), ("no", "nein", "false", "falsch", "keine")
 _NOT_KNOWN = ("", "unbekannt", "unknown", "keineangabe", "ohneangabe", "sonstige", "sonstiges")
 # The middle of each age class of IWU's building typology.
 _CLASSES = dict(
@@ -95,7 +95,7 @@ class Vocabulary:
         rows = np.flatnonzero(lacking[codes] & np.asarray(needed))
         for word, line in zip(words.to_numpy()[rows], self._sheet.lines[rows], strict=True):
             self._unknown.setdefault((kind, word), set()).add(int(line))
-        for code in np.flatnonzero(lacking):
+        for code in np.flatnonzero(lacking).tolist():
             meanings[code] = meaning("")
         return pd.Series(meanings[codes], dtype=object)
 
@@ -139,7 +139,7 @@ def building(word: str) -> tuple[str, str, float] | None:
 
 
 def state(word: str) -> str | None:
-    answers = dict.fromkeys(map(fold, _YES), "refurbished") | dict.fromkeys(_NO, "unrefurbished")
+    answers = dict.fromkeys(map(fold, _YES), "refurbished") | dict.fromkeys(NO, "unrefurbished")
     return "" if fold(word) in _NOT_KNOWN else (_states() | answers).get(fold(word))
 
 
