@@ -73,14 +73,14 @@ def test_the_weighted_archetypes_give_what_the_engine_gives_for_each_group():
             assert ours[state.capitalize()][key] == approx(1000 * engine[theirs], rel=0.015)
 
 
-def test_the_balance_leaves_out_the_fuel_of_exported_power(register, tmp_path):
-    town = heat_plan(register("Typ;Fläche;Anzahl;Heizung", "5;500;100;engine_network"))
-    site = Site(name="Town", station="Kassel", share=1)
-    scenario = town_scenario(
-        read_town(tmp_path / "town.csv")[0], site, "today", grid_kg_per_kwh=0.4
-    )
-    engine_kt = 1000 * simulate(scenario).summary()["co2_mt"]
-    assert balance(town, 0.4, 0.4)["Today"]["co2_kt"] == approx(engine_kt, rel=0.05)
+def test_the_balance_leaves_out_the_fuel_of_exported_power(register):
+    flats = register("Typ;Fläche;Anzahl;Heizung", "5;500;100;engine_network")
+    exports_all, uses_all = (heat_plan(flats, household_mwh=mwh) for mwh in (0, 1e6))
+    today = balance(exports_all, 0.4, 0.4)["Today"]
+    assert today["fuel_gwh"] == approx(today["heat_gwh"] / 0.9)  # as if from its boiler
+    burnt_gwh = uses_all.accounts.query("year == 2025")["burnt_mwh"].sum() / 1000
+    assert balance(uses_all, 0.4, 0.4)["Today"]["fuel_gwh"] == approx(burnt_gwh)
+    assert burnt_gwh > 1.2 * today["fuel_gwh"]
 
 
 def test_billed_totals_are_met(town, table, report):

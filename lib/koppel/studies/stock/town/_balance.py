@@ -56,7 +56,8 @@ def _for_export(town: HeatPlan, year: int, mw: pd.DataFrame, book: pd.DataFrame)
     exported = (chp_mw - load_mw).clip(lower=0).sum() / (chp_mw.sum() or 1)
     unit = by_pair(stock, town._weather.annual)
     boilers = (catalogued(system_of(name)).boiler for name in stock["heating"])
-    in_boiler = unit["chp_heat"] / [boiler.efficiency if boiler else 1 for boiler in boilers]
+    used = (unit["chp_heat"] - unit["dumped_heat"]).clip(lower=0)
+    in_boiler = used / [boiler.efficiency if boiler else 1 for boiler in boilers]
     extra_mwh = ((unit["chp_fuel"] - in_boiler) * stock["weight_m2"] / 1000).groupby(
         stock["heating"]
     )

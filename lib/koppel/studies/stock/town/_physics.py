@@ -35,7 +35,8 @@ _FLOWS = {
     "rod_power": ["rod_heat_gw"],
     "chp_power": ["chp_power_gw"],
 }
-_TOTALS = ("boiler_heat", "chp_heat", "heat_pump_heat", "solar_heat", "boiler_fuel", "chp_fuel")
+_TOTALS = ["boiler_heat", "chp_heat", "heat_pump_heat", "solar_heat", "dumped_heat"]
+_TOTALS += ["boiler_fuel", "chp_fuel"]
 _SIZES = ["peak_kw", "heat_pump_kw", "chp_kw", "collector_m2"]
 _PAIR = ["system", "archetype"]
 
