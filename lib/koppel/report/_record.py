@@ -65,6 +65,8 @@ class Record:
     text_columns: dict[str, list[int]] = field(default_factory=dict)  # of each table, in order
     advises: bool = False
     used: dict[str, float] = field(default_factory=dict)
+    small_units: bool = False
+    german: dict[str, str] = field(default_factory=dict)  # for the page and the workbook
 
     @property
     def duty(self) -> str:
