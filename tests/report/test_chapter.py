@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 from koppel import InputError
 from koppel.report import Chapter
 from koppel.report._record import Record
+from koppel.report._scoring import _codes_in
 
 FRAME = pd.DataFrame({"a": [1.0]})
 
@@ -121,3 +123,9 @@ def test_a_sweeps_case_keeps_short_tables_that_it_does_not_show(chapter, tmp_pat
     chapter.table("units", FRAME, show=False)
     chapter.table("hourly", pd.DataFrame({"a": np.zeros(8760)}), show=False)
     assert [file.name for file in (tmp_path / "run/tables").iterdir()] == ["units.csv"]
+
+
+def test_codes_are_explained_only_where_they_stand_whole():
+    said = _codes_in(["WV8B, Sys 6a", "A3+ 2025", "S=100%"])
+    assert re.findall("`(.*?)`", said) == ["WV8B", "Sys 6a", "A3+", "S"]
+    assert _codes_in(["Summer", "A1+", "no store"]) == ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -194,6 +195,8 @@ class Scoring(ABC):
                 numbers = [row["value"], score.computed, shown_margin(row, score.kind)]
                 computed.append([*what, *numbers, score.verdict, score.kind, full_note(row, score)])
         reasons = [[_named(rows), str(len(rows)), why] for why, rows in left_out.items()]
+        if codes := _codes_in(case for _, _, case, *_ in computed):
+            self.say(f"The report's codes: {codes}.")
         for name, table in (
             ("published", Table(PUBLISHED_HEADER, computed)),
             ("not-computed", Table(["Not computed", "Values", "Reason"], reasons)),
@@ -218,6 +221,18 @@ class Scoring(ABC):
         problem = unknown("published id", id, self._published).partition(" Valid:")[0]
         files = (f"data/raw/published/{study}.csv" for study in self._record.study.split())
         return ValueError(f"{problem} See {' and '.join(files)}")
+
+
+def _codes_in(cases: Iterable[str]) -> str:
+    """What the codes in these names of cases stand for."""
+    from koppel.data.parameters import read_table
+
+    text = " ".join(cases)
+    return "; ".join(
+        f"`{code}` {meaning}"
+        for code, meaning in read_table("report/codes")["meaning"].items()
+        if re.search(rf"(?<!\w){re.escape(str(code))}(?![\w+])", text)
+    )
 
 
 def _named(rows: list[dict[str, str]]) -> str:
