@@ -33,13 +33,13 @@ class Layout(NamedTuple):
     """Each node's top, and how far below that each flow leaves and enters it."""
 
     top: dict[Node, float]
-    leaves: dict[tuple[Node, int], float]
+    exits: dict[tuple[Node, int], float]
     enters: dict[tuple[Node, int], float]
 
     def drop(self, link: Link) -> float:
         """How much lower a link ends than it starts."""
         end = self.top[link.right] + self.enters[link.right, link.flow]
-        return end - self.top[link.left] - self.leaves[link.left, link.flow]
+        return end - self.top[link.left] - self.exits[link.left, link.flow]
 
 
 def arrange(slots: Mapping[Node, Slot], links: Sequence[Link]) -> Layout:
@@ -132,11 +132,11 @@ def _untangle(
 def _levelled(columns: _Columns, slots: Mapping[Node, Slot], links: Sequence[Link]) -> Layout:
     """Move each column in turn to where its links are most level, in the given order."""
     rank = _ranks(columns)
-    leaves = _ports([(k.left, k) for k in sorted(links, key=lambda k: rank[k.right])])
+    exits = _ports([(k.left, k) for k in sorted(links, key=lambda k: rank[k.right])])
     enters = _ports([(k.right, k) for k in sorted(links, key=lambda k: rank[k.left])])
     pulls: dict[Node, list[tuple[Node, float, float]]] = defaultdict(list)
     for left, right, flow, thickness in links:
-        offset = enters[right, flow] - leaves[left, flow]
+        offset = enters[right, flow] - exits[left, flow]
         if isinstance(left, str):  # a passing band keeps its level, or it would look like stairs
             pulls[left].append((right, offset, thickness + 1))
         pulls[right].append((left, -offset, thickness + 1))
@@ -155,7 +155,7 @@ def _levelled(columns: _Columns, slots: Mapping[Node, Slot], links: Sequence[Lin
         shifts = _rising(wanted, [weight[n] for n in nodes])
         top |= {n: packed[n] + shift for n, shift in zip(nodes, shifts, strict=True)}
     highest = min((y - slots[node].above for node, y in top.items()), default=0)
-    return Layout({node: round(y - highest, 2) for node, y in top.items()}, leaves, enters)
+    return Layout({node: round(y - highest, 2) for node, y in top.items()}, exits, enters)
 
 
 def _ports(ends: list[tuple[Node, Link]]) -> dict[tuple[Node, int], float]:

@@ -131,7 +131,7 @@ def _bands(
         start = bars[left][0] if isinstance(left, str) else spans[left][0]
         end = bars[right][1] if isinstance(right, str) else spans[right][1]
         for xs, y in (
-            ((start, spans[left][1]), layout.top[left] + layout.leaves[left, flow]),
+            ((start, spans[left][1]), layout.top[left] + layout.exits[left, flow]),
             ((spans[right][0], end), layout.top[right] + layout.enters[right, flow]),
         ):
             points |= {(flow, x): (y, y + thickness) for x in xs}
