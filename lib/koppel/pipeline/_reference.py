@@ -1,11 +1,8 @@
 """The pages of `docs/` that come from the code: `python -m koppel.pipeline._reference`."""
 
-import ast
 import inspect
 from collections.abc import Iterable
 from dataclasses import is_dataclass
-from functools import cached_property
-from importlib import import_module
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -13,8 +10,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from koppel._paths import PACKAGE, ROOT
-from koppel._schema import Parameters
+from koppel._paths import ROOT
+from koppel._public import public_members, public_names
 from koppel.data.reading import DataFile
 from koppel.pipeline._chapters import chapters
 from koppel.studies import district, national, rural, stock
@@ -138,42 +135,17 @@ def _names() -> str:
         "functions return. Every class of parameters also has `replace(**changes)` and "
         "`among(values)`. [The library](library.md) has examples.",
     ]
-    for file in sorted(PACKAGE.rglob("*.py")):
-        parts = file.relative_to(PACKAGE.parent).with_suffix("").parts
-        parts = parts[:-1] if file.stem == "__init__" else parts
-        if not any(part.startswith("_") for part in parts) and parts[1:3] != ("report", "site"):
-            module = import_module(".".join(parts))
-            names = getattr(module, "__all__", None) or _defined(file)
-            lines = [_line(name, getattr(module, name)) for name in names]
-            about = (module.__doc__ or "").partition("\n")[0]
-            page += [f"## `{module.__name__}`", about, "\n".join(lines)] * bool(lines)
+    for module, names in public_names().items():
+        lines = [_line(name, getattr(module, name)) for name in names]
+        about = (module.__doc__ or "").partition("\n")[0]
+        page += [f"## `{module.__name__}`", about, "\n".join(lines)]
     return "\n\n".join(page) + "\n"
-
-
-def _defined(file: Path) -> list[str]:
-    names = []
-    for node in ast.parse(file.read_bytes()).body:
-        if isinstance(node, ast.FunctionDef | ast.ClassDef):
-            names.append(node.name)
-        elif isinstance(node, ast.Assign | ast.AnnAssign):
-            targets = node.targets if isinstance(node, ast.Assign) else [node.target]
-            names += [target.id for target in targets if isinstance(target, ast.Name)]
-    return [name for name in names if not name.startswith("_")]
 
 
 def _line(name: str, thing: Any) -> str:
     if not inspect.isclass(thing):
         return f"- `{name}{_arguments(thing)}`"
-    own = [base for base in thing.__mro__ if base.__module__.startswith("koppel")]
-    members = {key: getattr(thing, key, None) for base in own for key in vars(base)}
-    kinds = (property, cached_property)
-    shown = [
-        f"`{key}{_arguments(member)}`"
-        for key, member in sorted(members.items())
-        if (inspect.isroutine(member) or isinstance(member, kinds))
-        and not key.startswith(("_", "model_"))
-        and not (key in vars(Parameters) or key in getattr(thing, "_fields", ()))
-    ]
+    shown = [f"`{key}{_arguments(member)}`" for key, member in public_members(thing).items()]
     is_plain = "__init__" in vars(thing) and not is_dataclass(thing)
     head = f"- `{name}{_arguments(thing.__init__) if is_plain else ''}`"
     return f"{head}: {', '.join(shown)}" if shown else head

@@ -63,9 +63,12 @@ def chapter_stamp(notebook: Notebook, data: str = "standard") -> Stamp:
 
 
 def site_stamp(chapters: Iterable[Stamp], folder: Path, data: str) -> Stamp:
-    """The site depends on all results, on what the measured edition left, and on its own code."""
+    """The site depends on all results, what the measured edition left, the manual and its code."""
     own = [file for file in _SITE.rglob("*.*") if file.suffix != ".pyc"]
     own += sorted([*RUNS.parent.glob("scorecard*.csv"), *RUNS.parent.glob("measured-*/**/*.*")])
+    # A notebook says which cells are folded, and that is no reason to run it again.
+    shown = ("README.md", "CITATION.cff", "docs/*.md", "sweeps/*.*", "notebooks/[0-9]*/*.ipynb")
+    own += sorted(file for pattern in shown for file in ROOT.glob(pattern))
     return Stamp(
         f"site.{data}", folder, [[one.state() for one in chapters], file_digests([*own, INDEX])]
     )
@@ -87,5 +90,5 @@ def _all_sources() -> dict[str, str]:
     files = [*PACKAGE.rglob("[!.]*.py"), *raw_files(), ROOT / "requirements.lock"]
     files = [f for f in files if f != INDEX and not f.is_relative_to(_SITE)]
     # Each run's own page is made of these.
-    page = [*_SITE.glob("static/[!.]*"), *PACKAGE.glob("report/_answer/*.html")]
+    page = [*_SITE.glob("static/site.*"), *PACKAGE.glob("report/_answer/*.html")]
     return file_digests([*files, *page, _SITE / "templates" / "scores.html"])

@@ -3,7 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,39 +16,46 @@ from koppel.report._scoring import PUBLISHED_HEADER
 
 class Block(NamedTuple):
     kind: str
-    """"html", "text", "code", "parameters", "table", "scores" or "figure"."""
+    """"html", "text", "code", "folded", "table", "scores" or "figure"."""
     content: Any
     name: str = ""
     """Of a table or figure."""
 
 
-def blocks(entry: Entry, pages: Collection[str]) -> list[Block]:
-    """Code that shows nothing is folded together with the code that follows it."""
-    executed = entry.run / "notebook.ipynb"
-    cells = json.loads((executed if executed.is_file() else entry.notebook).read_bytes())["cells"]
+def blocks(entry: Entry, linker: _markup.Linker) -> list[Block]:
+    """Code is shown, unless the notebook folds it. Folded cells in a row are folded together."""
+    written, executed = _cells(entry.notebook), entry.run / "notebook.ipynb"
+    cells = _cells(executed) if executed.is_file() else written
+    # Folding a cell does not run the chapter again, so the notebook has the last word.
+    is_folded = {
+        "".join(cell["source"]): cell["metadata"].get("jupyter", {}).get("source_hidden")
+        for cell in (*cells, *written)
+    }
     found, waiting = list[Block](), list[str]()
 
-    def fold() -> None:
+    def add(*more: Block) -> None:
         if waiting:
-            found.append(Block("code", _markup.code("\n\n".join(waiting))))
+            found.append(Block("folded", _markup.highlighted("\n\n".join(waiting))))
             waiting.clear()
+        found.extend(more)
 
     for cell in cells:
         source = "".join(cell["source"])
         if cell["cell_type"] == "markdown":
-            fold()
-            found.append(Block("html", _markup.prose(source, pages)))
-        elif "parameters" in cell["metadata"].get("tags", []):
-            found.append(Block("parameters", _markup.code(source)))
+            add(Block("html", _markup.prose(source, linker)))
         elif cell["cell_type"] == "code" and source.strip():
-            waiting.append(source)
-            if shown := [
-                block for output in cell["outputs"] for block in shown_by(output, entry.run)
-            ]:
-                fold()
-                found += shown
-    fold()
+            if is_folded[source]:
+                waiting.append(source)
+            else:
+                add(Block("code", _markup.highlighted(source)))
+            if shown := [b for output in cell["outputs"] for b in shown_by(output, entry.run)]:
+                add(*shown)
+    add()
     return found
+
+
+def _cells(notebook: Path) -> list[dict[str, Any]]:
+    return json.loads(notebook.read_bytes())["cells"]
 
 
 def figure(run: Path, name: str) -> Block:

@@ -1,33 +1,46 @@
 """Markdown, equations and code as HTML. HTML within Markdown is shown, never run."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable
 from typing import Any
 
 import mistune
 from latex2mathml.converter import convert
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
-from pygments.lexers import PythonLexer
+from pygments.lexers import get_lexer_by_name
+from pygments.util import ClassNotFound
 
 _FORMATTER = HtmlFormatter(cssclass="source")
 
 
-class _Renderer(mistune.HTMLRenderer):
-    """It keeps links to `pages` only, since the site has no other files and asks no server."""
+Linker = Callable[[str, bool], str | None]
+"""From a link's target, or from the text of a code span (True), to its address in the site."""
 
-    def __init__(self, pages: Collection[str] = ()) -> None:
+
+class _Renderer(mistune.HTMLRenderer):
+    """It keeps only the links that `linker` knows, so no page leads nowhere or asks a server."""
+
+    def __init__(self, linker: Linker | None = None) -> None:
         super().__init__(escape=True)
-        self._pages = pages
+        self._linker = linker
 
     def link(self, text: str, url: str, title: str | None = None) -> str:
-        chapter = re.search(r"\d+-([\w-]+)\.ipynb$", url)
-        return (
-            f'<a href="{chapter[1]}.html">{text}</a>'
-            if chapter and chapter[1] in self._pages
-            else text
-        )
+        if not self._linker:
+            return text
+        text = re.sub(r"</?a\b[^>]*>", "", text)  # a code span within may have become a link
+        address = self._linker(url, False)
+        if not address:
+            return f'<span class="unlinked">{text}</span>'
+        return f'<a href="{escape(address)}">{text}</a>'
+
+    def codespan(self, text: str) -> str:
+        shown, address = super().codespan(text), self._linker and self._linker(text, True)
+        return f'<a href="{escape(address)}">{shown}</a>' if address else shown
+
+    def block_code(self, code: str, info: str | None = None) -> str:
+        return highlighted(code, info or "text") if self._linker else super().block_code(code, info)
 
     def image(self, text: str, url: str, title: str | None = None) -> str:
         return text
@@ -39,13 +52,16 @@ class _Renderer(mistune.HTMLRenderer):
         return convert(text)
 
 
-def prose(markdown: str, pages: Collection[str]) -> Markup:
-    """A Markdown cell, with its equations as MathML."""
+def prose(markdown: str, linker: Linker | None = None) -> Markup:
+    """A Markdown cell or page, with its equations as MathML."""
     # Jupyter takes $$...$$ anywhere; mistune wants the marks on lines of their own.
     spaced = re.sub(
-        r"\$\$\s*(.+?)\s*\$\$", lambda m: f"\n\n$$\n{m[1]}\n$$\n\n", markdown, flags=re.S
+        r"```.*?```|`[^`\n]*`|\$\$\s*(.+?)\s*\$\$",
+        lambda m: f"\n\n$$\n{m[1]}\n$$\n\n" if m[1] else m[0],
+        markdown,
+        flags=re.S,
     )
-    return _html(spaced, _Renderer(pages), ["table", "math"])
+    return _html(spaced, _Renderer(linker), ["table", "math"])
 
 
 def said(markdown: str) -> Markup:
@@ -53,8 +69,12 @@ def said(markdown: str) -> Markup:
     return _html(markdown, _Renderer(), ["table"])
 
 
-def code(source: str) -> Markup:
-    return Markup(highlight(source, PythonLexer(), _FORMATTER))
+def highlighted(source: str, language: str = "python") -> Markup:
+    try:
+        lexer = get_lexer_by_name(language)
+    except ClassNotFound:
+        lexer = get_lexer_by_name("text")
+    return Markup(highlight(source, lexer, _FORMATTER))
 
 
 def code_style() -> str:

@@ -76,7 +76,7 @@ def _chapter(answer: Answer) -> Iterator[Block]:
         if cell["cell_type"] == "markdown":
             source = _SHELL.sub("", "".join(cell["source"]))
             source, titles = re.subn(r"\A\s*# .*", "## About this chapter", source)
-            block = Block("html", _markup.prose(source, ()))
+            block = Block("html", _markup.prose(source))
             if titles and not opening:
                 opening.append(block)
             else:

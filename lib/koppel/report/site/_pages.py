@@ -1,60 +1,29 @@
-"""Writing the site: a front page, the index of results, and a page for each chapter."""
+"""Writing the site: its pages in their frame, and the files that they offer."""
 
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import jinja2
-from markupsafe import Markup
 
+from koppel._paths import SHIPPED
+from koppel._public import public_names
 from koppel._scratch import scratch_folder
-from koppel.report import _blocks, _markup
-from koppel.report import _standing as standing
+from koppel.report import _markup
 from koppel.report._drawing import vega_script
 from koppel.report._gather import Entry
-from koppel.report._index import INTRODUCTION, result_index
 from koppel.report._measured_findings import kept_findings
-from koppel.report._ratios import ratio_figure
-from koppel.report._record import Record
-from koppel.report._scorecard import counts, scorecard, scored_rows
-from koppel.report._scores import KINDS, VERDICTS, sentences
+from koppel.report.site._library import library_pages
+from koppel.report.site._links import FINDINGS, SCORECARD, SEARCH, Links
+from koppel.report.site._manual import linked_pages, manual_pages
+from koppel.report.site._page import Page, search_index
+from koppel.report.site._results import result_pages
 
 _HERE = Path(__file__).parent
-_PARTS = {
-    "start": ("Start here", "How your own files are read."),
-    "stock": (
-        "Building stock",
-        "How much wind and solar power can homes use for heat, and at what peak load?",
-    ),
-    "district": ("District heating", "CHP or power-to-heat: what pays, and what does it emit?"),
-    "rural": ("Rural grid", "Reinforce the connection, store, or curtail?"),
-    "national": ("National balance", "How much wind and sun balances all sectors?"),
-    "cases": ("Case studies", "Single plants and components."),
-    "pathways": ("Pathways", "Our own answer to the question that the stock report left open."),
-}
-_SHOWN = (
-    "study",
-    "id",
-    "where",
-    "quantity",
-    "case",
-    "unit",
-    "published",
-    "computed",
-    "margin",
-    "verdict",
-    "kind",
-    "bound",
-    "same_as",
-    "needs",
-    "note",
-    "chapter",
-)
 
 
 def write_site(entries: Sequence[Entry], folder: Path, data: str = "standard") -> None:
-    """Replace `folder` by the site of these chapters.
+    """Replace `folder` by the site of these chapters, with the manual and the reference.
 
     It also shows the other edition's shares, if that scorecard lies where `make` puts it.
     """
@@ -64,7 +33,8 @@ def write_site(entries: Sequence[Entry], folder: Path, data: str = "standard") -
         draft = Path(scratch, "site")
         shutil.copytree(_HERE / "static", draft / "static")
         for name, text in _files(entries, data, reports).items():
-            (draft / name).write_text(text, encoding="utf-8")
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).write_bytes(text if isinstance(text, bytes) else text.encode())
         for entry in entries:
             for kind, pattern in (("tables", "*.*"), ("figures", "*.svg")):
                 for file in (entry.run / kind).glob(pattern):
@@ -79,7 +49,7 @@ def write_site(entries: Sequence[Entry], folder: Path, data: str = "standard") -
         draft.rename(folder)
 
 
-def _files(entries: Sequence[Entry], data: str, reports: Path) -> dict[str, str]:
+def _files(entries: Sequence[Entry], data: str, reports: Path) -> dict[str, str | bytes]:
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE / "templates"),
         autoescape=True,
@@ -88,77 +58,32 @@ def _files(entries: Sequence[Entry], data: str, reports: Path) -> dict[str, str]
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    names, records = (
-        [entry.name for entry in entries],
-        {e.name: Record.read(e.run) for e in entries},
-    )
-    parts: dict[str, Any] = {}
-    for entry in entries:
-        title, question = _PARTS.get(entry.part, (entry.part.capitalize(), ""))
-        parts.setdefault(
-            entry.part,
-            {"title": title, "question": question, "chapters": [], "has_findings": False},
-        )
-        parts[entry.part]["chapters"].append(entry)
-        parts[entry.part]["has_findings"] |= bool(records[entry.name].findings)
-    templates.globals |= {"parts": parts, "edition": data, "names": names, "said": _markup.said}
+    templates.globals |= {"edition": data, "said": _markup.said, "prose": _markup.prose}
+    templates.globals |= {"FINDINGS": FINDINGS, "SCORECARD": SCORECARD, "SEARCH": SEARCH}
 
-    kept = kept_findings(reports) if data == "standard" else {}
-    templates.globals["kept"] = {
-        n: kept[n] for n in names if n in kept and records[n].needs_measured_data
-    }
-
-    rows = scored_rows(records)
-    editions = standing.editions(rows, reports, data)
-    ratios = ratio_figure(editions[data])
-    shares = {edition: standing.shares(results) for edition, results in editions.items()}
-    templates.globals |= {"tally": standing.tally, "sentences": sentences}
-    front = {
-        "records": records,
-        "featured": {key: _featured(part["chapters"], records) for key, part in parts.items()},
-        "counts": Markup(counts(rows).html()),
-        "headline": standing.headline(editions).replace(" %", "\N{NO-BREAK SPACE}%"),
-        "method": standing.method(rows),
-        "ratios": ratios.spec,
-        "shares": {edition: Markup(table.html()) for edition, table in shares.items()},
-        "conclusions": standing.conclusions(records),
-        "errata_rule": standing.ERRATA,
-        "rows": {"columns": _SHOWN, "cells": [[row[key] for key in _SHOWN] for row in rows]},
-        "errata": standing.errata(records, rows),
-        "choices": {
-            key: list(dict.fromkeys(row[key] for row in rows)) for key in ("study", "needs")
-        }
-        | {"kind": KINDS, "verdict": VERDICTS},
-    }
-    index = {"reports": result_index(), "introduction": INTRODUCTION}
-    files = {
-        "index.html": templates.get_template("front.html").render(front, page="index"),
-        "results-index.html": templates.get_template("results.html").render(
-            index, page="results-index"
-        ),
-        "scorecard.csv": scorecard(rows).csv(),
-        "scorecard-counts.csv": counts(rows).csv(),
-        "scorecard.svg": ratios.svg,
-        **{f"scorecard-shares-{edition}.csv": table.csv() for edition, table in shares.items()},
+    # The reference is part of the manual, which a wheel does not hold.
+    library = public_names() if (SHIPPED / "docs" / "names.md").is_file() else {}
+    links = Links(SHIPPED, entries, library)
+    pages, offered = result_pages(entries, data, reports, templates, links)
+    pages += [*manual_pages(links), *library_pages(library, templates, links)]
+    contents: dict[str, dict[str, list[Page]]] = {}
+    for page in pages:
+        contents.setdefault(page.kind, {}).setdefault(page.group, []).append(page)
+    files: dict[str, str | bytes] = {
+        **offered,
+        "static/search-index.js": search_index(pages),
         "static/vega.js": vega_script(),
         "static/code.css": _markup.code_style(),
     }
-    for before, entry, after in zip([None, *entries], entries, [*entries[1:], None], strict=False):
-        blocks = _blocks.blocks(entry, names)
-        shown = {f"{block.name}.csv" for block in blocks if block.kind in ("table", "scores")}
-        more = sorted(f.name for f in (entry.run / "tables").glob("*.*") if f.name not in shown)
-        page = {"page": entry.name, "entry": entry, "before": before, "after": after}
-        files[f"{entry.name}.html"] = templates.get_template("chapter.html").render(
-            page, blocks=blocks, more=more
-        )
-    return files
 
-
-def _featured(
-    chapters: Sequence[Entry], records: dict[str, Record]
-) -> tuple[str, _blocks.Block] | None:
-    """A part's first featured figure, with its chapter."""
-    for entry in chapters:
-        for name in records[entry.name].featured_figures:
-            return entry.name, _blocks.figure(entry.run, name)
-    return None
+    linked, copies = linked_pages(links, templates)
+    search = Page(SEARCH, "Search", "", "", templates.get_template("search.html").render())
+    rows = [[page] for page in (*contents["Results"][""][1:], *linked, search)]
+    rows += [[pages[0], *(page for page in pages if page.kind == "Chapters")]]
+    rows += [[page for page in pages if page.kind == kind] for kind in ("Manual", "Library")]
+    for row in rows:
+        for before, page, after in zip([None, *row], row, [*row[1:], None], strict=False):
+            files[page.address] = templates.get_template("base.html").render(
+                page=page, before=before, after=after, contents=contents
+            )
+    return files | copies
