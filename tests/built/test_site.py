@@ -1,23 +1,34 @@
 """Every page of the site, opened from disk in headless Chromium."""
 
 import csv
+import html
+import re
+import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
+from koppel._paths import REPORTS, ROOT
+from koppel._public import public_names
 from koppel.pipeline._chapters import chapters
+from koppel.report._measured_findings import kept_findings
+from koppel.report._record import Record
 from koppel.report.site import write_site
+from koppel.report.site._lessons import CLAIMS, OWN_FIGURES
 
 pytestmark = pytest.mark.slow
 CHAPTERS = [notebook.name for notebook in chapters()]
+RESULTS = ["index", "all-findings", "full-scorecard", "results-index"]
 expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
 def site(entries, tmp_path_factory):
-    write_site(entries, folder := tmp_path_factory.mktemp("built") / "a site")
+    reports = tmp_path_factory.mktemp("built")
+    shutil.copytree(REPORTS / "measured-findings", reports / "measured-findings")
+    write_site(entries, folder := reports / "a site")
     return folder
 
 
@@ -46,8 +57,8 @@ def draw(chart):
     return chart.locator("svg .role-mark > *")
 
 
-@pytest.mark.parametrize("name", ["index", "results-index", *CHAPTERS])
-def test_a_page_draws_links_and_fits_a_phone(visit, site, name):
+@pytest.mark.parametrize("name", [*RESULTS, *CHAPTERS])
+def test_a_page_draws_and_fits_a_phone(visit, site, name):
     page = visit(name)
     expect(page.locator("h1")).to_have_count(1)
     charts = page.locator(".chart").all()
@@ -56,11 +67,6 @@ def test_a_page_draws_links_and_fits_a_phone(visit, site, name):
     for chart in charts:
         assert draw(chart).count() > 0
 
-    for address in set(page.eval_on_selector_all("a", "links => links.map(link => link.href)")):
-        link = urlsplit(address)
-        target = Path(unquote(link.path))
-        assert link.scheme == "file" and target.is_relative_to(site) and target.is_file(), address
-        assert not link.fragment or f'id="{link.fragment}"' in target.read_text("utf-8"), address
     assert page.locator(".table:not(:has(a[href$='.csv']))").count() == 0
     assert page.locator("details.code[open], merror").count() == 0
     prose = page.locator("main > p, main li").all_inner_texts()
@@ -68,6 +74,86 @@ def test_a_page_draws_links_and_fits_a_phone(visit, site, name):
 
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_the_manual_and_the_reference_fit_a_phone(visit, site):
+    for file in [*site.glob("manual/*.html"), *site.glob("library/*.html")]:
+        page = visit(file.relative_to(site).with_suffix(""))
+        page.set_viewport_size({"width": 375, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375, file.name
+        assert page.locator("h1").count() == 1 and page.locator("merror").count() == 0, file.name
+
+
+def test_every_link_has_its_file_and_anchor(site):
+    texts = {file: file.read_text("utf-8") for file in site.rglob("*.html")}
+    anchors = {file: set(re.findall(r' id="([^"]*)"', text)) for file, text in texts.items()}
+    links = set()
+    for file, text in texts.items():
+        assert re.findall(r'class="unlinked">(.*?)</span>', text) == [], file.name
+        base = re.search(r'<base href="(.*?)"|$', text)[1] or ""
+        assert (file.parent / base).resolve() == site.resolve()
+        for address in re.findall(r'<(?:a|img) [^>]*?(?:href|src)="([^"]*)"', text):
+            links.add(file.name * address.startswith("#") + html.unescape(address))
+    for link in map(urlsplit, links):
+        if link.scheme != "https":
+            assert (target := site / unquote(link.path)).is_file(), link
+            assert not link.fragment or unquote(link.fragment) in anchors[target], link
+
+
+def test_the_front_page_quotes_each_lessons_chapter(visit, entries):
+    page, kept = visit("index"), kept_findings(REPORTS)
+    assert 5 <= page.locator(".lesson").count() == len(CLAIMS) <= 7
+    for entry in (entry for entry in entries if entry.name in CLAIMS):
+        record, lesson = Record.read(entry.run), page.locator(f".lesson:has(#{entry.name})")
+        is_kept = entry.name in kept and entry.name not in OWN_FIGURES
+        finding = (kept[entry.name]["findings"] if is_kept else record.findings)[0]
+        for text in (*CLAIMS[entry.name][:2], re.sub(r"[*`]", "", finding)):
+            expect(lesson).to_contain_text(text)
+        expect(lesson.locator("figure")).to_have_count(1)
+        expect(lesson.locator(".duty")).to_contain_text("Advice" if record.advises else "Reprod")
+    for anchor in ("findings", "scorecard", "conclusions", "errata", "values"):
+        expect(page.locator(f"#{anchor}")).to_have_count(1)
+    assert page.locator("#main-limits + ul li").count() > 1, "the README's limits"
+
+
+def test_the_manual_follows_the_readme_and_the_reference_has_every_name(visit, site):
+    table = (ROOT / "README.md").read_text("utf-8").partition("\n## Manual\n")[2]
+    listed = dict.fromkeys(re.findall(r"\(docs/([\w-]+)\.md", table.partition("\n## ")[0]))
+    links = visit("index").locator("nav a[href^='manual/']").all()
+    assert [Path(link.get_attribute("href")).stem for link in links] == list(listed) != []
+    for module, names in public_names().items():
+        text = (site / "library" / f"{module.__name__}.html").read_text("utf-8")
+        assert re.findall(r'<h2 id="(\w+)"', text) == names
+        assert str(ROOT) not in text and " at 0x" not in text
+
+
+@pytest.mark.parametrize(
+    ("words", "address", "shown"),
+    [
+        ("fan radiators", "fan-radiators.html", "flow temperature"),
+        ("Glossary", "manual/glossary.html", "German"),
+        ("heating_curve", "library/koppel.models.heat_pump.html#heating_curve", "design_air_c"),
+    ],
+)
+def test_the_search_finds_chapter_manual_and_function(visit, site, words, address, shown):
+    page = visit("library/koppel.models.pv")
+    page.fill("nav [name=q]", words)
+    page.press("nav [name=q]", "Enter")
+    page.locator(f"#hits li:nth-child(-n+3) a[href='{address}']").click()
+    expect(page).to_have_url(f"{site.as_uri()}/{address}")
+    expect(page.locator("main")).to_contain_text(shown)
+
+
+def test_the_search_narrows_keeps_its_list_and_takes_any_text(visit):
+    page = visit("site-search")
+    page.fill("#query [name=q]", "batteries")
+    page.select_option("#query [name=kind]", "Library")
+    page.locator("#hits a").first.click()
+    page.go_back()
+    expect(page.locator("#hits mark", has_text="battery").first).to_be_visible()
+    assert page.locator("#hits a:not([href^='library/'])").count() == 0
+    page.fill("#query [name=q]", "<zzzq> (*[")
+    expect(page.locator("#found")).to_have_text("Nothing found.")
 
 
 def test_next_leads_through_all_chapters_and_previous_back(visit):
@@ -81,9 +167,10 @@ def test_next_leads_through_all_chapters_and_previous_back(visit):
 
 def test_code_unfolds_equations_are_set_and_lines_have_tooltips(visit):
     page = visit("fan-radiators")
+    expect(page.locator(".cell pre", has_text="fan_gain: float")).to_be_visible()
     expect(page.locator("details.code pre").first).to_be_hidden()
     page.locator("details.code summary").first.click()
-    expect(page.locator("details.code pre").first).to_contain_text("fan_gain")
+    expect(page.locator("details.code pre").first).to_be_visible()
     expect(page.locator("math mfrac").first).to_be_visible()
     draw(chart := page.locator(".chart").first)
     chart.locator(".mark-symbol.role-mark > *").nth(25).hover(force=True)
@@ -94,7 +181,7 @@ def test_the_scorecard_filters_and_lists_the_errata(visit, site):
     with (site / "scorecard.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     errata = [row for row in rows if row["verdict"] == "erratum"]
-    page = visit("index")
+    page = visit("full-scorecard")
     expect(page.locator("#found")).to_have_text(f"50 of {len(rows)} rows")
     assert 0 < page.locator(".errata dt").count() <= len(errata)
     expect(page.locator("table.conclusions")).to_have_count(5)

@@ -53,7 +53,10 @@ def test_make_reruns_only_what_a_change_affects(project):
     assert (process.returncode, ran) == (0, ["one"]), process.stderr
     assert "It fits." in (project.root / "reports/README.md").read_text()
     assert "size,formula,2,2.00,0.5,agrees" in (project.root / "reports/scorecard.csv").read_text()
+    assert make(project)[0].stdout == "reports/ is up to date\n"
+    project.write("docs/guide.md", "# A guide")
     assert make(project)[1] == []
+    assert "A guide" in (project.root / "reports/site/manual/guide.html").read_text("utf-8")
 
     def behind():
         return project.python("-c", BEHIND).stdout.split()

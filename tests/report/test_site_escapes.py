@@ -38,7 +38,7 @@ def test_markup_in_a_parameter_is_shown_and_not_run(browser, tmp_path):
 
     page, asked = browser.new_context(offline=True).new_page(), []
     page.on("request", lambda request: asked.append(request.url))
-    for name in ("index", "own"):
+    for name in ("all-findings", "own"):
         page.goto((tmp_path / "site" / f"{name}.html").as_uri())
         page.locator(".chart").first.scroll_into_view_if_needed()
         page.locator(".chart .role-mark.mark-symbol > *").first.hover(force=True)
@@ -46,4 +46,7 @@ def test_markup_in_a_parameter_is_shown_and_not_run(browser, tmp_path):
         expect(page.locator("main p", has_text="Of </script><img id=bad")).to_have_count(1)
         assert page.locator("#bad, main a[href='x.html']").count() == 0
     expect(page.locator("td").first).to_have_text(LABEL)
+    page.goto((tmp_path / "site" / "site-search.html").as_uri() + "?q=onerror")
+    expect(page.locator("#hits li", has_text="Chapters")).to_contain_text("<img id=bad")
+    assert page.locator("#bad").count() == 0
     assert [url for url in asked if not url.startswith((tmp_path.as_uri(), "data:"))] == []

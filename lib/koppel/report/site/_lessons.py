@@ -7,7 +7,7 @@ from koppel.report import _blocks
 from koppel.report._gather import Entry
 from koppel.report._record import Record
 
-# By chapter: what its first finding and its first featured figure show, and where that holds.
+# By chapter: what its first finding and its figure show, and where that holds.
 CLAIMS = {
     "peak-load": (
         "With heat pumps, the worst winter decides how many plants we need",
@@ -15,9 +15,9 @@ CLAIMS = {
         "lulls are too mild.",
     ),
     "annual-balances": (
-        "Hybrid heat pumps need far fewer plants than air heat pumps alone",
-        "The report's well-insulated houses and weak heat pumps, in a reference year with no "
-        "extreme cold.",
+        "Solar collectors and hybrid heat pumps alone cut CO₂ only modestly",
+        "The report's well-insulated houses, its weak heat pumps and its small supply of wind and "
+        "PV, in a mild reference year.",
     ),
     "pathways": (
         "Deep cuts in the homes' CO₂ cost more than heating with gas",
@@ -41,6 +41,8 @@ CLAIMS = {
         "The thesis's scenario, on one grid node, with unlimited trade that has no price.",
     ),
 }
+# Here the first finding needs no measured data, and the featured figure shows a later one.
+OWN_FIGURES = {"flexibility": "worth"}
 
 
 class Headline(NamedTuple):
@@ -68,22 +70,26 @@ def headline_of(
     entry: Entry, record: Record, kept: Mapping[str, Any] | None, data: str
 ) -> Headline | None:
     """From what the measured edition has `kept`, if anything."""
-    if kept and kept["findings"]:
+    name = next(iter(record.featured_figures), "")
+    needs_data, own = record.needs_measured_data, OWN_FIGURES.get(entry.name)
+    if own and (entry.run / "figures" / f"{own}.json").is_file():
+        name, needs_data = own, False
+    if needs_data and kept and kept["findings"]:
         image, description = next(iter(kept["figures"].items()), ("", ""))
         finding = kept["findings"][0]
         return Headline(entry, record.advises, finding, image, description, None, True, False)
     if not record.findings:
         return None
-    name, description = next(iter(record.featured_figures.items()), ("", ""))
+    spec = _blocks.figure(entry.run, name).content if name else None
     return Headline(
         entry,
         record.advises,
         record.findings[0],
         name and f"{entry.name}/figures/{name}.svg",
-        description,
-        _blocks.figure(entry.run, name).content if name else None,
-        is_measured=record.needs_measured_data and data == "measured",
-        lacks_data=record.needs_measured_data and data != "measured",
+        spec.get("description", "") if spec else "",
+        spec,
+        is_measured=needs_data and data == "measured",
+        lacks_data=needs_data and data != "measured",
     )
 
 

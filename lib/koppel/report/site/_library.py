@@ -82,13 +82,17 @@ def _signature(name: str, function: Any, *, returns: bool = True) -> str:
         stars = "*" * (one.kind is one.VAR_POSITIONAL) + "**" * (one.kind is one.VAR_KEYWORD)
         if one.kind is one.KEYWORD_ONLY and not any(text.startswith("*") for text in shown):
             shown.append("*")
-        hint = f": {ast.unparse(kind)}" if (kind := written.get(one.name)) else ""
+        hint = f": {_hint(kind)}" if (kind := written.get(one.name)) else ""
         default = "" if one.default is one.empty else f" = {_literal(one.default) or '...'}"
         shown += [f"{stars}{one.name}{hint}{default}"] * (one.name != "self")
-    result = f" -> {ast.unparse(node.returns)}" if returns and node.returns else ""
+    result = f" -> {_hint(node.returns)}" if returns and node.returns else ""
     line = f"{name}({', '.join(shown)}){result}"
     lines = "".join(f"    {one},\n" for one in shown)
     return line if len(line) <= _LINE else f"{name}(\n{lines}){result}"
+
+
+def _hint(node: ast.expr) -> str:
+    return str(node.value) if isinstance(node, ast.Constant) else ast.unparse(node)
 
 
 def _fields(kind: Any) -> list[tuple[str, str, str]]:

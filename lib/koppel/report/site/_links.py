@@ -23,7 +23,7 @@ _TWINS = {
     "reports/index.md": "results-index.html",
     "reports/measured-findings": FINDINGS,
 }
-# A site is handed on, so a link takes along no other file: no download, and none of a user's.
+# A site is handed on, so a link takes along nothing from elsewhere, and no download or run.
 _OFFERED = ("data/raw/", "sweeps/", "docs/", "lib/", "tests/", "benchmarks/", "reports/")
 _OFFERED_FILES = ("CITATION.cff", "Makefile", "environment.yml", "pyproject.toml")
 _WITHHELD = {"downloads", "runs", "site", "measured", "results", "__pycache__"}
@@ -79,7 +79,9 @@ class Links:
         parts = name.split("/")
         is_offered = name in _OFFERED_FILES or f"{name}/".startswith(_OFFERED)
         is_withheld = any(part in _WITHHELD or part.startswith(".") for part in parts)
-        if not is_offered or is_withheld or not os.path.exists(file) or file.is_symlink():  # noqa: PTH110
+        if not is_offered or is_withheld or not os.path.exists(file):  # noqa: PTH110
+            return None
+        if file.resolve() != self.root.resolve() / name:  # by a symbolic link
             return None
         if parts[0] == "docs" and len(parts) == 2 and file.suffix == ".md":
             return f"{quote(manual_page(file))}{mark}"

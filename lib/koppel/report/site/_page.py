@@ -11,7 +11,7 @@ from markupsafe import Markup
 # All text in a page is escaped, so every "<" begins a tag of our own.
 _HEADING = re.compile(r'<h([1-4])(?: id="([^"]*)")?([^>]*)>(.*?)</h\1>', re.S)
 _SECTION = re.compile(r'<h[23] id="([^"]*)"[^>]*>(.*?)</h[23]>', re.S)
-_UNSAID = re.compile(r"<(script|details|math|form|h1)\b.*?</\1>", re.S)
+_UNSAID = re.compile(r"<(script|details|form|h1)\b.*?</\1>|<a [^>]* download>.*?</a>", re.S)
 _INLINE = re.compile(r"</?(?:a|b|code|em|span|strong)\b[^>]*>")
 
 
@@ -47,9 +47,11 @@ def search_index(pages: Iterable[Page]) -> str:
 
 
 def _sections(page: Page) -> Iterator[tuple[str, ...]]:
-    body = _UNSAID.sub(" ", page.body)
+    body = re.sub(r"<math\b.*?</math>", "…", _UNSAID.sub(" ", page.body), flags=re.S)
     if page.kind == "Chapters":  # their tables hold numbers, and the manual has their parameters
-        body = re.sub(r'<div class="(table|cell)">.*?</div>', " ", body, flags=re.S)
+        body = re.sub(
+            r'<p class="part">.*?</p>|<div class="(table|cell)">.*?</div>', " ", body, flags=re.S
+        )
     opening, *rest = _SECTION.split(body)
     yield page.address, page.kind, page.title, "", text_of(opening)
     for anchor, heading, text in zip(rest[::3], rest[1::3], rest[2::3], strict=True):

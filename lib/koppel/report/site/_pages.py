@@ -14,12 +14,14 @@ from koppel.report._drawing import vega_script
 from koppel.report._gather import Entry
 from koppel.report._measured_findings import kept_findings
 from koppel.report.site._library import library_pages
-from koppel.report.site._links import FINDINGS, SCORECARD, SEARCH, Links
+from koppel.report.site._links import FINDINGS, SCORECARD, SEARCH, Links, manual_page
 from koppel.report.site._manual import linked_pages, manual_pages
 from koppel.report.site._page import Page, search_index
 from koppel.report.site._results import result_pages
 
 _HERE = Path(__file__).parent
+_NAMES = SHIPPED / "docs" / "names.md"
+"""The bare list of what the reference describes. A search should find the description."""
 
 
 def write_site(entries: Sequence[Entry], folder: Path, data: str = "standard") -> None:
@@ -62,7 +64,7 @@ def _files(entries: Sequence[Entry], data: str, reports: Path) -> dict[str, str 
     templates.globals |= {"FINDINGS": FINDINGS, "SCORECARD": SCORECARD, "SEARCH": SEARCH}
 
     # The reference is part of the manual, which a wheel does not hold.
-    library = public_names() if (SHIPPED / "docs" / "names.md").is_file() else {}
+    library = public_names() if _NAMES.is_file() else {}
     links = Links(SHIPPED, entries, library)
     pages, offered = result_pages(entries, data, reports, templates, links)
     pages += [*manual_pages(links), *library_pages(library, templates, links)]
@@ -71,7 +73,9 @@ def _files(entries: Sequence[Entry], data: str, reports: Path) -> dict[str, str 
         contents.setdefault(page.kind, {}).setdefault(page.group, []).append(page)
     files: dict[str, str | bytes] = {
         **offered,
-        "static/search-index.js": search_index(pages),
+        "static/search-index.js": search_index(
+            p for p in pages if p.address != manual_page(_NAMES)
+        ),
         "static/vega.js": vega_script(),
         "static/code.css": _markup.code_style(),
     }

@@ -1,8 +1,9 @@
 "use strict";
 
 // The index is a script, since a page that was opened from disk may fetch nothing.
-const FILLERS = new Set(`a an and are can do does for from how i in is it much my of on or the to
-  what when which why with`.split(/\s+/));
+const FILLERS = new Set(`a an and are as at be by can could do does for from get has have how i if in
+  is it many me much must my of on or our should that the there this to we what when where which
+  who why will with would you`.split(/\s+/));
 const MOST_HITS = 60;
 
 const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
@@ -35,10 +36,13 @@ function find(words, terms, kind) {
     else if (words.length > 1 && (one.name + one.body).includes(` ${phrase}`)) score *= 1.3;
     // Most readers want an answer before a function.
     if (one.kind === "Library") score *= 0.75;
-    return { ...one, score, found: terms.filter((term) => has(one, term)).length };
+    const found = terms.filter((term) => has(one, term)).length;
+    return { ...one, found, score: score * found };
   });
   const most = Math.max(1, ...hits.map((one) => one.found));
-  return [hits.filter((one) => one.found === most).sort((a, b) => b.score - a.score), most === terms.length];
+  // In a question of several words, the best answer often lacks one.
+  const least = most > 2 ? most - 1 : most;
+  return [hits.filter((one) => one.found >= least).sort((a, b) => b.score - a.score), least === terms.length];
 }
 
 function excerpt(text, terms) {
@@ -59,7 +63,7 @@ function showHits(form) {
     Object.assign(element("a", "", one.heading || one.title), { href: one.address }),
     element("small", "", one.heading ? `${one.kind} · ${one.title}` : one.kind),
     excerpt(one.text, terms))));
-  const some = isComplete ? "" : " with some of these words";
+  const some = isComplete ? "" : " with all or some of these words";
   const cut = hits.length > MOST_HITS ? `; here are the best ${MOST_HITS}` : "";
   document.getElementById("found").value = !terms.length ? ""
     : hits.length ? `${hits.length} ${hits.length > 1 ? "places" : "place"}${some}${cut}.` : "Nothing found.";
