@@ -15,14 +15,16 @@ from koppel._public import public_members, public_names
 from koppel.data.reading import DataFile
 from koppel.pipeline._chapters import chapters
 from koppel.studies import district, national, rural, stock
-from koppel.studies.stock.mix import Mix
-from koppel.studies.stock.town import Block
+from koppel.studies.stock._moved import MOVED
+from koppel.studies.stock.planning.mix import Mix
+from koppel.studies.stock.town import Block, Plan
 
 _WRITTEN = "`make docs` writes this page from the code."
 _SCHEMAS: dict[str, type[BaseModel]] = {
     "A file with options": DataFile,
     "Stock scenario": stock.Scenario,
     "A row of a town's table": Block,
+    "A town's plan": Plan,
     "A mix": Mix,
     "District plant": district.Plant,
     "District rules": district.Rules,
@@ -138,6 +140,8 @@ def _names() -> str:
     for module, names in public_names().items():
         lines = [_line(name, getattr(module, name)) for name in names]
         about = (module.__doc__ or "").partition("\n")[0]
+        if earlier := [old for old, new in MOVED.items() if new == module.__name__]:
+            about += f" It also imports as `{earlier[0]}`."
         page += [f"## `{module.__name__}`", about, "\n".join(lines)]
     return "\n\n".join(page) + "\n"
 

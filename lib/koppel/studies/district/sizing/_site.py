@@ -1,4 +1,4 @@
-"""The candidates at a site: what one MW of each gives and costs, and what each size costs a year."""
+"""The candidates at a site: what one MW of each gives, and what each size costs a year."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -37,7 +37,7 @@ class Offer(NamedTuple):
 
 
 class Site:
-    """A heat pump's seasonal COP, on which support and counting hang, is that at the `usual` size."""
+    """A heat pump's seasonal COP, which decides its support, is that at its `usual` size."""
 
     def __init__(
         self,
@@ -62,6 +62,10 @@ class Site:
             or float(np.clip(_USUAL_SHARE * self.peak_mw, *self.ranges[one.name]))
             for one in candidates.units
         }
+
+    def fossil_limit_mwh(self, share: float) -> float:
+        """Taken of the load, so that a store's losses cannot help. A share of 0 never binds."""
+        return (1 - share if share else 10) * self.heat_mwh
 
     def plant(self, sizes: Sizes) -> Plant:
         return self.candidates.plant(sizes, self.peak_mw)
@@ -92,9 +96,9 @@ class Site:
     @cached_property
     def stores(self) -> dict[str, Store]:
         """Each at its largest. Only its capacity and content change with its size."""
-        first = self.candidates.units[0].name
+        units = {one.name: self.ranges[one.name].most for one in self.candidates.units}
         return {
-            one.name: self.plant({first: 1.0, one.name: self.ranges[one.name].most}).store_limits()
+            one.name: self.plant({**units, one.name: self.ranges[one.name].most}).store_limits()
             for one in self.candidates.stores
         }
 
