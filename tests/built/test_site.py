@@ -149,6 +149,7 @@ def test_the_search_narrows_keeps_its_list_and_takes_any_text(visit):
     page.fill("#query [name=q]", "batteries")
     page.select_option("#query [name=kind]", "Library")
     page.locator("#hits a").first.click()
+    page.wait_for_url("**/library/**")
     page.go_back()
     expect(page.locator("#hits mark", has_text="battery").first).to_be_visible()
     assert page.locator("#hits a:not([href^='library/'])").count() == 0
