@@ -16,7 +16,7 @@ from koppel.pipeline._chapters import chapters
 from koppel.report._measured_findings import kept_findings
 from koppel.report._record import Record
 from koppel.report.site import write_site
-from koppel.report.site._lessons import CLAIMS, OWN_FIGURES
+from koppel.report.site._lessons import CLAIMS
 
 pytestmark = pytest.mark.slow
 CHAPTERS = [notebook.name for notebook in chapters()]
@@ -105,9 +105,11 @@ def test_the_front_page_quotes_each_lessons_chapter(visit, entries):
     assert 5 <= page.locator(".lesson").count() == len(CLAIMS) <= 7
     for entry in (entry for entry in entries if entry.name in CLAIMS):
         record, lesson = Record.read(entry.run), page.locator(f".lesson:has(#{entry.name})")
-        is_kept = entry.name in kept and entry.name not in OWN_FIGURES
-        finding = (kept[entry.name]["findings"] if is_kept else record.findings)[0]
-        for text in (*CLAIMS[entry.name][:2], re.sub(r"[*`]", "", finding)):
+        finding = (kept[entry.name]["findings"] if entry.name in kept else record.findings)[0]
+        claim, condition, words = CLAIMS[entry.name]
+        finding = re.sub(r"[*`]", "", finding)
+        assert words in finding, f"does the first finding of {entry.name} still show that: {claim}?"
+        for text in (claim, condition, finding):
             expect(lesson).to_contain_text(text)
         expect(lesson.locator("figure")).to_have_count(1)
         expect(lesson.locator(".duty")).to_contain_text("Advice" if record.advises else "Reprod")

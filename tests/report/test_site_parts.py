@@ -125,19 +125,21 @@ def test_no_claim_or_condition_has_a_number():
     assert re.findall(r"[0-9]", repr(CLAIMS)) == []
 
 
-def test_a_lesson_needs_its_chapter_and_its_data(tmp_path):
+def test_a_lesson_needs_its_chapter_its_data_and_its_finding(tmp_path):
     entry = Entry("peak-load", "Peaks", tmp_path, tmp_path)
-    record = Record(findings=["Mild.", "Second."], needs_measured_data=True)
-    kept = {"findings": ["Cold.", "Second."], "figures": {"a.svg": "A", "b.svg": "B"}}
+    mild, cold = "Little in the worst of some.", "Much in the **worst** of all."
+    record = Record(findings=[mild, "Second."], needs_measured_data=True)
+    kept = {"findings": [cold, "Second."], "figures": {"a.svg": "A", "b.svg": "B"}}
 
     def told(*known):
         found = lessons({"peak-load": headline_of(entry, *known), "other": None})
         return [(one.claim, one.headline.finding, one.headline.image) for one in found]
 
     claim = CLAIMS["peak-load"][0]
-    assert told(record, kept, "standard") == [(claim, "Cold.", "a.svg")]
-    assert told(record, None, "measured") == [(claim, "Mild.", "")]
-    assert told(record, None, "standard") == [("Peaks", "Mild.", "")]
+    assert told(record, kept, "standard") == [(claim, cold, "a.svg")]
+    assert told(record, None, "measured") == [(claim, mild, "")]
+    assert told(record, None, "standard") == [("Peaks", mild, "")]
+    assert told(Record(findings=["Other."]), None, "standard") == [("Peaks", "Other.", "")]
     assert told(Record(), None, "standard") == []
 
 
