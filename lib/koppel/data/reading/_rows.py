@@ -18,6 +18,7 @@ from koppel.data.reading._options import DataFile, about, with_options
 
 _TITLE_ROWS, _MOST_ROWS, _FAULTS_SHOWN = 30, 100_000, 50
 _TOTAL = re.compile(r"(?i)(grand |sub)?totals?|sum|(zwischen|gesamt)?summe|(ins)?gesamt")
+_THOUSANDS = r"^[1-9]\d{0,2}([.,]\d{3})+$"
 
 
 class Row(Parameters):
@@ -69,6 +70,10 @@ def read_typed_table(
         for field in numeric:
             cells[places[field]] = _bare(cells[places[field]], columns[field].unit)
     mark = file.decimal or _mark([row[places[f]] for row in body.values() for f in numeric], grid)
+    for field in sorted(numeric):
+        if not _takes_numbers(kind, field, "float"):
+            said = _ungroup(list(body.values()), places[field], mark)
+            notes += [f"{name}: in the column {headings[places[field]]!r}, {said}."] * bool(said)
     rows = []
     for line, cells in body.items():
         if any(_TOTAL.fullmatch(cell.strip(" :")) for cell in cells):
@@ -140,8 +145,24 @@ def _required(kind: type[Parameters]) -> set[str]:
     return {name for name, field in kind.model_fields.items() if field.is_required()}
 
 
-def _takes_numbers(kind: type[Parameters], field: str) -> bool:
-    return bool(re.search(r"\b(float|int)\b", repr(kind.model_fields[field].annotation)))
+def _takes_numbers(kind: type[Parameters], field: str, types: str = "float|int") -> bool:
+    return bool(re.search(rf"\b({types})\b", repr(kind.model_fields[field].annotation)))
+
+
+def _ungroup(rows: list[list[str]], place: int, mark: str | None) -> str:
+    """Take the thousands separators out of a column of whole numbers, and say how it was read."""
+    grouped = [row for row in rows if re.match(_THOUSANDS, row[place])]
+    if not grouped:
+        return ""
+    first = grouped[0][place]
+    plain = re.sub("[.,]", "", first)
+    cells = [row[place] for row in rows if _marks_of(row[place])]
+    # A program may have given the same three decimals to all.
+    if len(cells) > 1 and all(re.fullmatch(r"\d+[.,]000", cell) for cell in cells):
+        return f"{first} is read as {first[:-4]}; else write {plain}" * (first[-4] == mark)
+    for row in grouped:
+        row[place] = re.sub("[.,]", "", row[place])
+    return f"{first} is read as {plain}, as it has no decimals" * (mark in (None, first[-4]))
 
 
 def _bare(cell: str, unit: str) -> str:
