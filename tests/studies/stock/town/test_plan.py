@@ -250,3 +250,18 @@ def test_a_german_page_and_workbook_of_a_small_town(table, tmp_path):
     }
     for name, head in (released | {"hourly": 'time,"heat_mw, Today"'}).items():
         assert (out / "tables" / f"{name}.csv").read_text("utf-8").startswith(head)
+
+
+def test_a_small_town_by_hand(register):
+    rows = ["Gas;2000;m³", "Öl;2500;l", "Flüssiggas;3000;l", "Pellets;4;t", "WP;6000;kWh"]
+    lines = [*(f"140;{row}" for row in rows), "600;Fernwärme;60;MWh"]
+    read = register("Fläche;Heizung;Verbrauch;Einheit", *lines)
+    book = heat_plan(read, Plan(network_today="gas 70, Abwärme 30")).accounts.query("year == 2025")
+    today, network = book.sum(numeric_only=True), book[book["network"]].set_index("source")
+    assert today["final_mwh"] == approx(20 + 25 + 19.71 + 20 + 6 + 60)
+    made_mwh = network["input_mwh"]["waste_heat"] / 0.3
+    assert 0.09 < 1 - 60 / made_mwh < 0.13  # the network's loss
+    own_t = 20 * 0.24 + 25 * 0.31 + 19.71 * 0.27 + 20 * 0.02 + 6 * 0.26
+    assert today["co2_t"] == approx(own_t + made_mwh * (0.7 / 0.95 * 0.24 + 0.3 * 0.039))
+    assert 1.5 * 6 < today["ambient_mwh"] < 2.5 * 6
+    assert today["renewable_mwh"] == approx(20 + 0.3 * 60 + 0.55 * 6 + today["ambient_mwh"])

@@ -116,7 +116,8 @@ def test_system_and_carrier_complete_each_other(register):
     ("word", "year"),
     [
         *[("1965", 1965), ("1.965", 1965), ("1958-1968", 1963), ("1949 bis 1957", 1953)],
-        *[("1958-68", 1963), ("vor 1919", 1918), ("nach 2009", 2010), ("2020 und später", 2020)],
+        *[("1958-68", 1963), ("1995-01", 1998)],
+        *[("vor 1919", 1918), ("nach 2009", 2010), ("2020 und später", 2020)],
         *[("E", 1963), ("1910 / 1995", 1910), ("65", None), ("19650", None), ("alt", None)],
     ],
 )
@@ -143,6 +144,10 @@ def test_any_floor_area(register):
         ("Verbrauch 2021;Verbrauch 2022;Verbrauch 2023", "10000;0;20000", 15_000),
         ("Gasverbrauch;Fernwärmeverbrauch;Stromverbrauch", "9000;;3000", 9000),
         ("Verbrauch (kWh Hs)", "10000", 9030),
+        ("Gasverbrauch (kWh Hs);Ölverbrauch (kWh Hi)", "10000;", 9030),
+        ("Verbrauch [m³]", "1800", 18_000),
+        ("Erdgas in m3/a;Heizöl l/a", "1800;", 18_000),
+        ("Verbrauch 2022;Einheit;Verbrauch 2023;Einheit", "1000;cbm;20;MWh", 15_000),
         ("Verbrauch;Verbrauch 2045", "9000;4000", 9000),
     ],
 )
@@ -154,7 +159,12 @@ def test_bills(register, headings, cells, kwh):
 @pytest.mark.parametrize(
     ("headings", "cells", "message"),
     [
-        ("Verbrauch [m³]", "1800", "needs kWh or MWh"),
+        ("Verbrauch [€]", "1800", "needs kWh or MWh"),
+        ("Verbrauch [l]", "1800", "row 2.*l has no calorific value for this heating"),
+        ("Verbrauch;Einheit", "1800;", "its unit '' is none of"),
+        ("Verbrauch;Einheit", "1800;Ster", "its unit 'Ster' is none of"),
+        ("Verbrauch [kWh];Einheit", "1800;m³", "the heading's unit is not the row's"),
+        ("Verbrauch [kWh];Verbrauch [m³]", "18000;1800", "two bills"),
         ("Verbrauch", "18.000", "decimal mark or a thousands"),
         ("Verbrauch", "-5", "row 2, column 'Verbrauch'.*negative"),
         ("Anzahl", "2,5", "no whole number"),
@@ -173,11 +183,65 @@ def test_doubt_refuses(register, headings, cells, message):
         register(f"Fläche;Heizung;{headings}", f"100;Gas;{cells}")
 
 
+def test_bills_in_litres_cubic_metres_and_tonnes(register):
+    rows = ["Öl;2400;l", "Öl;2000;Liter", "Gas;1800;m³", "Gas;20;MWh", "Flüssiggas;1000;l"]
+    lines = (f"140;{row}" for row in [*rows, "Pellets;4;t", "Öl;;"])
+    read = register("Fläche;Heizung;Verbrauch;Einheit", *lines, gas_bills="gross")
+    kwh = [24_000, 20_000, 18_000, 18_060, 6570, 20_000, np.nan]  # a m³ is net already
+    assert read.rows["bill_kwh"].tolist() == approx(kwh, nan_ok=True)
+    assert "10 kWh/l" in said(read, "2 rows", "oil").de
+    below = register("Fläche;Heizung;Verbrauch", "m²;;l/a", "140;Öl;2000")
+    assert below.rows["bill_kwh"][0] == 20_000
+
+
+@pytest.mark.parametrize("heading", ["Gasverbrauch", "Wärmeverbrauch"])
+def test_gas_or_heat_is_not_a_heat_pumps_electricity(register, heading):
+    read = register(f"Fläche;Heizung;{heading}", "140;Wärmepumpe;9000", "140;Gas;20000")
+    assert read.rows["bill_kwh"].tolist() == approx([np.nan, 20_000], nan_ok=True)
+    assert said(read, "Warning", "no. 2", "another energy")
+
+
+def test_totals_are_no_buildings_and_buildings_no_totals(register):
+    head, houses = "Ortsteil;Fläche;Heizung;Dämmung", ["Nord;140;Gas;gesamt", "Nord;160;Gas;"]
+    totals = [f"{label};300;;" for label in ("Summe Nord", "Nord Ergebnis", "Gesamtergebnis")]
+    read = register(head, *houses, *totals, "Gesamtschule;900;;", ";100;Öl;")
+    assert read.rows["area_m2"].tolist() == [140, 160, 900, 100]
+    assert said(read, "3 rows", "total") and said(read, "no. 8", "no district")
+    with pytest.raises(InputError, match="row 4: its area is the sum"):
+        register(head, *houses, ";300;;")
+    twice = register("ID;Fläche;Heizung", "a;140;Gas", "b;140;Gas", "a;140;Gas")
+    assert said(twice, "Warning", "no. 4", "same ID")
+
+
+def test_brackets_can_change_what_a_heading_means(register):
+    head = "Fläche (Grundstück);Fläche [m² BGF];Baujahr (Kessel);Baujahr Gebäude;Anzahl (Bewohner)"
+    (row,) = register(f"{head};Heizung", "800;240;2015;1950;4;Gas").rows.to_dict("records")
+    assert (row["area_m2"], row["year"], row["count"]) == (approx(170), 1950, 1)
+    assert said(register("Fläche;Nutzfläche;Heizung", "800;150;Gas"), "Warning", "plot")
+
+
+def test_the_carrier_says_which_gas_and_which_heat_pump(register):
+    rows = ["Gasheizung;Flüssiggas", "Gaskessel;Biomethan", "Wärmepumpe;Erdwärme", "Ölkessel;Gas"]
+    read = register("Fläche;Heizungsart;Energieträger", *(f"100;{row}" for row in rows))
+    expected = ["lpg", "biogas", "modern_ground_heat_pump", "oil_boiler"]
+    assert read.rows["heating"].tolist() == expected
+    assert said(read, "Warning", "1 row (no. 5)", "different fuels")
+
+
+def test_both_readers_give_a_count_no_decimals(register, tmp_path):
+    blocks, notes = read_town(TYPED / "town-count-thousands.csv")
+    assert blocks[0].count == 1000 and "read as 1000" in notes[-1]
+    head = "Typ;Fläche;Anzahl;Heizung;U Wand"
+    for counts, right in ((("2.500", "3"), [2500, 3]), (("1.000", "2.000"), [1, 2])):
+        read = register(head, *(f"1;140;{count};Gas;0.24" for count in counts))
+        blocks, notes = read_town(tmp_path / "town.csv")
+        assert read.rows["count"].tolist() == [block.count for block in blocks] == right
+    assert said(read, "Warning", "write 1000") and "write 1000" in notes[-1]
+
+
 def test_a_table_of_groups_runs_without_the_columns_that_cannot_be_used(register):
-    read = register(
-        "Typ;Fläche;Anzahl;Heizung;Verbrauch (Liter);Länge;Breite", "1;140;2;Öl;900;9;8"
-    )
-    assert said(read, "Warning", "Liter") and said(read, "Warning", "Länge")
+    read = register("Typ;Fläche;Anzahl;Heizung;Verbrauch (Euro);Länge;Breite", "1;140;2;Öl;900;9;8")
+    assert said(read, "Warning", "Euro") and said(read, "Warning", "Länge")
     assert read.rows["bill_kwh"].isna().all() and read.utm_zone is None
 
 

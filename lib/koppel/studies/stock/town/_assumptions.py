@@ -221,14 +221,20 @@ def _districts(rows: pd.DataFrame) -> list[Text]:
     """Districts that would show the bills or places of too few buildings are pooled."""
     if (rows["district"] == "").all():
         return []
+    notes = about_rows(
+        rows["line"][rows["district"] == ""],
+        "no district, so shown as '{name}'. An empty or merged cell does not repeat the one above.",
+        "ohne Gebiet, daher eigens ausgewiesen. Leere oder verbundene Zellen übernehmen nichts.",
+        name=NO_DISTRICT,
+    )
     rows["district"] = rows["district"].replace("", NO_DISTRICT)
     sizes = rows.groupby("district")["count"].sum().sort_values(kind="stable")
     if rows[["bill_kwh", "east_m"]].isna().all(axis=None) or sizes.iloc[0] >= FEWEST:
-        return []
+        return notes
     pooled = sizes.index[(sizes < FEWEST) | (sizes.cumsum() - sizes < FEWEST)]
     moved = rows["district"].isin(pooled)
     rows.loc[moved, "district"] = OTHER_DISTRICTS
-    return about_rows(
+    return notes + about_rows(
         rows["line"][moved],
         "pooled as '{name}', so that no district shows fewer than five buildings: {names}.",
         "als „Kleine Gebiete“ zusammengefasst, damit keines unter fünf Gebäude zeigt: {names}.",

@@ -15,14 +15,16 @@ from koppel.data.reading._1_cells import _numbers
 from koppel.data.reading._1_cells._bytes import load
 from koppel.data.reading._1_cells._grid import Cells, Grid, filled, grids, matches, text_of
 from koppel.data.reading._options import DataFile, about
-from koppel.data.reading._rows import _TOTAL
+from koppel.data.reading._rows import _THOUSANDS, _TOTAL
 from koppel.studies.stock.town._headings import AREAS, Heading, heading, optional_spellings
 from koppel.studies.stock.town._text import Text, about_rows, fold, listed, warning
 
 _TITLE_ROWS, _FAULTS_SHOWN, _ROWS_SHOWN = 30, 50, 5
-_UNIT_CELL = re.compile(r"(?i)[(\[].*[)\]]|(in )?(m[²2]|qm|[kmg]wh.*|w/.*|stück|stk\.?|jahr)")
+_UNIT_CELL = re.compile(
+    r"(?i)[(\[].*[)\]]|(in )?(m[²2]|qm|[kmg]wh.*|(l|liter|m[³3]|kg)(/.*)?|w/.*|stück|stk\.?|jahr)"
+)
 _UNITS = {"bill": r"kwh(/a)?", "count": r"stück|stk\.?"} | dict.fromkeys(AREAS, "m²|m2|qm")
-_THOUSANDS = r"^[1-9]\d{0,2}([.,]\d{3})+$"
+_SUBTOTAL = rf"^({_TOTAL.pattern}|(gesamt|teil)?ergebnis)\b|\b(ergebnis|summe|gesamt|total)[ :]*$"
 _TELLING = (*AREAS, "heating", "carrier", "type", "use", "bill")  # a building has one of them
 _MEASURES = (*AREAS, "bill", "u_wall", "u_roof", "u_floor", "u_window")
 
@@ -68,6 +70,12 @@ class Sheet:
         cells = cells if verbatim else pc.if_else(_numbers.present(cells), cells, "")
         return pd.Series(cells.to_numpy(zero_copy_only=False), dtype=object)
 
+    def units_beside(self, number: int) -> pd.Series:
+        """A bill's units: from the next column of units to its right, or else from the last."""
+        places = [at for _, at in self._columns.get("bill_unit", [])]
+        left = sum(at < self._columns["bill"][number][1] for at in places)
+        return self.words("bill_unit", min(left, len(places) - 1))
+
     def numbers(self, field: str, number: int = 0) -> Array:
         """NaN where there is none. The column settles its decimal mark, or else the others do."""
         if not self.has(field):
@@ -88,6 +96,15 @@ class Sheet:
                 "the mark in the count separates thousands, as a count has no decimals.",
                 "das Zeichen in der Anzahl gilt als Tausendertrennzeichen.",
             )
+        elif field == "count" and mark and matches(cells, f"[{mark}]").all():
+            text = Text(
+                "all counts end in {mark}000, which is read as decimals: 1{mark}000 is one "
+                "building. If it is a thousand, write 1000.",
+                "Jede Anzahl endet auf {mark}000; 1{mark}000 gilt als ein Gebäude. Für tausend "
+                "bitte 1000 schreiben.",
+                mark=mark,
+            )
+            self.notes.append(warning(text))
         if not mark:
             doubt = "may have a decimal mark or a thousands separator; set `decimal` to . or ,"
             self.fault(unclear, head.text, doubt, given)
@@ -138,7 +155,7 @@ class Sheet:
         """Without totals, repeated headings, and lines of text such as a source."""
         if not len(body.lines):
             return body
-        totals = np.any([matches(c, rf"^({_TOTAL.pattern})[ :]*$") for c in body.columns], axis=0)
+        totals = self._totals(body)
         same = (pc.equal(c, text) for c, text in zip(body.columns, headings, strict=True))
         repeated = np.all([one.to_numpy(zero_copy_only=False) for one in same], axis=0)
         alone = np.sum([filled(cells) for cells in body.columns], axis=0) == 1
@@ -157,6 +174,18 @@ class Sheet:
             "als Textzeile ohne Gebäude ausgelassen.",
         )
         return body.take(np.flatnonzero(~(totals | repeated | remarks)))
+
+    def _totals(self, body: Grid) -> np.ndarray:
+        """Rows that say so. With a heating, "Summe Nord" or a remark "gesamt" is not enough."""
+        used = {at for columns in self._columns.values() for _, at in columns}
+        heatings = (at for f in ("heating", "carrier") for _, at in self._columns.get(f, []))
+        is_heated = np.any([_numbers.present(body.columns[at]) for at in heatings], axis=0)
+        totals = np.zeros(len(body.lines), bool)
+        for at, cells in enumerate(body.columns):
+            if at in used or at < min(used):
+                totals |= matches(cells, rf"^({_TOTAL.pattern}|gesamtergebnis)[ :]*$")
+            totals[~is_heated] |= matches(cells.filter(~is_heated), _SUBTOTAL)
+        return totals
 
     def _check_others(self, names: list[str]) -> None:
         used = {at for columns in self._columns.values() for _, at in columns}
@@ -179,7 +208,9 @@ class Sheet:
             if not name and self._separator:
                 self.fault(filled(cells), "", "has no heading; is there a comma too many?", cells)
         for field, columns in self._columns.items():
-            if len({(head.rank, head.year) for head, _ in columns}) < len(columns):
+            # Bills of two fuels may share a spelling, and each may have its column of units.
+            kinds = {(h.rank, h.year, fold(h.text) * (field == "bill")) for h, _ in columns}
+            if len(kinds) < len(columns) and field != "bill_unit":
                 self.refuse(f"two columns give {field}: {listed(h.text for h, _ in columns)}")
 
 
@@ -219,6 +250,8 @@ def _by_field(names: list[str], own: Mapping[str, str]) -> dict[str, list[tuple[
         if name and (head := heading(name[:200], own)):
             found[head.field].append((head, at))
     for field, columns in found.items():
+        if field == "bill_unit":
+            continue
         if field != "bill" and not all(head.year for head, _ in columns):
             best = min((head.rank, head.is_total, head.year) for head, _ in columns)
             columns[:] = [(h, at) for h, at in columns if (h.rank, h.is_total, h.year) == best]

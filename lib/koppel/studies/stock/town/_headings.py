@@ -43,7 +43,11 @@ _FIELDS = {
     "bill": "consumption|billed consumption|Verbrauch|Jahresverbrauch|Energieverbrauch"
     "|Endenergieverbrauch|Endenergie|Wärmeverbrauch|Heizenergieverbrauch|Heizverbrauch"
     "|Gasverbrauch|Erdgasverbrauch|Verbrauch Gas|Verbrauch Erdgas|Fernwärmeverbrauch"
-    "|Verbrauch Fernwärme|Heizölverbrauch|Ölverbrauch|Heizstromverbrauch|gas consumption",
+    "|Verbrauch Fernwärme|Heizölverbrauch|Ölverbrauch|Heizstromverbrauch|gas consumption"
+    "|Verbrauch Heizöl|Verbrauch Öl|oil consumption|Flüssiggasverbrauch|Verbrauch Flüssiggas"
+    "|Pelletverbrauch|Verbrauch Pellets|Brennstoffverbrauch|Verbrauchsmenge",
+    "bill_unit": "unit|Einheit|Verbrauchseinheit|Einheit Verbrauch|Verbrauch Einheit|Maßeinheit"
+    "|Mengeneinheit",
     "district": "Ortsteil|Stadtteil|Quartier|Teilgebiet|Gebiet|Bezirk|Stadtbezirk|Gemeindeteil"
     "|Ortschaft|Gemarkung|quarter",
     "east": "x|longitude|lon|lng|long|Längengrad|Länge|geografische Länge|easting|Ostwert"
@@ -54,8 +58,29 @@ _FIELDS = {
 }
 FIELDS = tuple(_FIELDS)
 _UNIT = re.compile(
-    r"[(\[](.*?)[)\]]|(?:\bin )?\b((?:[kmg]wh|m[²2³3]|qm|w ?/|liter|ha\b|km[²2]).*)$", re.I
+    r"[(\[](.*?)[)\]]|(?:\bin )?\b((?:[kmg]wh|n?m[²2³3]|qm|w ?/|lit(?:er|re)|km[²2]"
+    r"|(?:ha|cbm|ltr|kg)\b|[lt] ?/|l *$).*)$",
+    re.I,
 )
+_FUEL = "(?:erd|flussig)?gas|(?:heiz)?ol|oil|(?:holz)?pellets|fernwarme"
+BILL_UNIT = re.compile(
+    rf"(?:{_FUEL})?(?:in)?(?P<amount>[kmg]wh|liter|litres?|ltr|l|n?m3|cbm|kg|t)?(?:{_FUEL})?"
+    r"(?:h[si]|brennwert|heizwert|th)?(?:pro|per|je)?(?P<area>m2|qm)?(?:pro|per|je)?"
+    r"(?:a|jahr|j|year|yr|pa)?(?:h[si]|brennwert|heizwert|gesamt|total|witterungsbereinigt)?"
+)
+"""Of a bill, folded."""
+# Words in a heading's brackets that make it the figure of something else.
+_OF_ANOTHER = {
+    "year": "heiz|kessel|erzeuger|anlage|feuer|fenster|dach|sanier|boiler|heating",
+    "living_area_m2": "grundst|flurst|parzelle|dach|fassade|plot|parcel|roof",
+    "count": "wohner|person|zahler|geschoss|etage|haushalt|feuer|people|resident",
+}
+_KIND_OF_AREA = {
+    "bgf|brutto": "gross_area_m2",
+    "ngf|nrf|nettogrund|nettoraum": "net_area_m2",
+    "nutzfl|ebf": "usable_area_m2",
+    "grundfl": "footprint_m2",
+}
 _YEAR = re.compile(r"(?<!\d)20[0-5]\d(?!\d)")
 _TOTAL = re.compile(r"(?i)insgesamt|gesamte?r?|summe|\btotal\b|\bges\b")
 _PLANNED = re.compile(
@@ -79,7 +104,8 @@ class Heading(NamedTuple):
 def heading(text: str, own: Mapping[str, str]) -> Heading | None:
     """`own` gives the field for folded headings of the user's."""
     spaced = " ".join(text.replace("_", " ").split())
-    unit = fold("".join("".join(found) for found in _UNIT.findall(_YEAR.sub("", spaced))))
+    unit = "".join("".join(found) for found in _UNIT.findall(_YEAR.sub("", spaced)))
+    unit = fold(unit + "eur" * ("€" in text) + "percent" * ("%" in text))  # folding drops signs
     year = int(found[0]) if (found := _YEAR.search(spaced)) else 0
     is_total, is_planned = bool(_TOTAL.search(spaced)), bool(_PLANNED.search(spaced))
     bare = _UNIT.sub("", spaced)
@@ -89,6 +115,12 @@ def heading(text: str, own: Mapping[str, str]) -> Heading | None:
         field, rank = own[fold(text)], -1
     elif known := _spellings().get(fold(text)) or _spellings().get(fold(bare)):
         field, rank = known
+        if field in _OF_ANOTHER and re.search(_OF_ANOTHER[field], unit):
+            return None
+        if field == "living_area_m2":
+            field = next((to for kind, to in _KIND_OF_AREA.items() if re.search(kind, unit)), field)
+    elif re.fullmatch(_FUEL, fold(bare)) and (bill := BILL_UNIT.fullmatch(unit)) and bill["amount"]:
+        field, rank = "bill", 0  # such as "Heizöl [l]"
     else:
         return None
     if is_planned or year >= _FIRST_PLAN_YEAR:
@@ -115,5 +147,5 @@ def optional_spellings() -> dict[str, str]:
     return {
         word: field
         for word, (field, _) in _spellings().items()
-        if field.startswith(("planned_", "u_", "count", "bill"))
+        if field.startswith(("planned_", "u_", "count", "bill")) and field != "bill_unit"
     }

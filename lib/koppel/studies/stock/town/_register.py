@@ -9,22 +9,22 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError, unknown
-from koppel.data.parameters import read_values
 from koppel.data.reading._options import with_options
 from koppel.studies.stock.town import _words
 from koppel.studies.stock.town._assumptions import completed
+from koppel.studies.stock.town._bills import bills
 from koppel.studies.stock.town._cells import Sheet
 from koppel.studies.stock.town._coordinates import places, to_degrees
 from koppel.studies.stock.town._headings import AREAS, PARTS
-from koppel.studies.stock.town._text import Text, about_rows, fold, listed, warning
+from koppel.studies.stock.town._text import Text, about_rows, fold, warning
 
 FIRST_YEAR, LAST_YEAR = 2025, 2045
-_KWH = {"": 1, "kwh": 1, "mwh": 1e3, "gwh": 1e6}
-_BILL_UNIT = re.compile(
-    r"(?:in)?([kmg]wh)?(?:h[si]|brennwert|heizwert|th)?(?:pro|per|je)?(m2|qm)?(?:a|jahr|j|year|yr|pa)?"
-    r"(?:h[si]|brennwert|heizwert|gesamt|total|witterungsbereinigt)?"
-)
 _HIGHEST_U = 6
+# A heating, and the carriers that tell more exactly what it is.
+_REFINED = {
+    "gas_boiler": ("lpg", "biogas", "hydrogen"),
+    "modern_air_heat_pump": ("modern_ground_heat_pump",),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,9 @@ def read_register(
     _state_or_plan(sheet)
     rows = pd.DataFrame({"line": sheet.lines} | _kinds(sheet, words) | _sizes(sheet))
     rows = rows.assign(**{f: sheet.words(f, verbatim=True) for f in ("name", "district")})
-    rows = rows.assign(**_heating(sheet, words), **_bills(sheet, areas))
+    rows = rows.assign(**_heating(sheet, words))
+    rows = rows.assign(**bills(sheet, rows["heating"], areas, gas_bills))
+    _question_rows(sheet, rows)
     rows = rows.assign(**_plan(sheet, words, rows["heating"]))
     zone, centre = _locate(sheet, rows, utm_zone)
     words.stop_at_faults()
@@ -82,7 +84,6 @@ def read_register(
         rows, notes = completed(rows, totals, areas)
     except InputError as error:
         raise InputError(f"{sheet.file.path}: {error}") from None
-    notes += _to_net_value(sheet, rows, gas_bills)
     has_plan = sheet.has("planned_heating") or sheet.has("planned_standard")
     return Register(rows, (*sheet.notes, *notes), "", centre, zone, has_plan)
 
@@ -147,6 +148,42 @@ def _sizes(sheet: Sheet) -> dict[str, Any]:
     return sizes
 
 
+def _question_rows(sheet: Sheet, rows: pd.DataFrame) -> None:
+    """What would count a building twice, or take its plot for its floors."""
+    is_bare = (rows["heating_word"] == "") & (rows["use_word"] == "") & rows["year"].isna()
+    is_sum = pd.Series(False, rows.index)
+    for field in AREAS:
+        area_m2 = rows[field].mask(is_bare).fillna(0)
+        is_sum |= np.isclose(rows[field], area_m2.cumsum(), rtol=1e-4) & (
+            area_m2.gt(0).cumsum() > 1
+        )
+    for line in sheet.lines[is_bare & is_sum]:
+        sheet.refuse(
+            f"row {line}: its area is the sum of those above. Write 'Total' in it, or a heating"
+        )
+    named = rows[(rows["name"] != "") & rows["count"].isna()].drop(columns="line")
+    notes = about_rows(
+        rows["line"][named.index[named.duplicated()]] if _is_id(sheet.title("name")) else [],
+        "the same ID and figures as an earlier row, but counted as another building.",
+        "dieselbe ID und dieselben Angaben wie eine frühere Zeile, aber eigens gezählt.",
+    )
+    title = sheet.title("living_area_m2")
+    if re.match(r"(flache|area)", fold(title)):
+        notes += about_rows(
+            rows["line"][rows["living_area_m2"] > rows[list(AREAS)[1:4]].max(axis="columns")],
+            "{title!r} is taken as the living area, but exceeds the row's other floor area. If it "
+            "is the plot's, rename the column.",
+            "{title!r} gilt als Wohnfläche, ist aber größer als die andere Fläche der Zeile. Ist "
+            "es das Grundstück, bitte die Spalte umbenennen.",
+            title=title,
+        )
+    sheet.notes += map(warning, notes)
+
+
+def _is_id(title: str) -> bool:
+    return bool(re.search(r"(?i)(\b|_)id$", title))
+
+
 def _heating(sheet: Sheet, words: _words.Vocabulary) -> dict[str, Any]:
     """The system says more than the carrier, if it says anything: "Strom" may feed a heat pump."""
     carrier = words.read(sheet.words("carrier"), _words.heating, "heating", needed=False)
@@ -154,6 +191,18 @@ def _heating(sheet: Sheet, words: _words.Vocabulary) -> dict[str, Any]:
     system = words.read(sheet.words("heating"), _words.heating, "heating", is_vague)
     yields = system.isin(["", "unknown"]) & (sheet.words("carrier") != "")
     words.read(sheet.words("carrier"), _words.heating, "heating", yields)
+    for general, exact in _REFINED.items():
+        yields |= (system == general) & carrier.isin(exact)
+    plain = ["gas_boiler", "oil_boiler", "pellet_boiler", "gas_network", "coal", "lpg"]
+    differs = ~yields & (system != carrier) & system.isin(plain[:3]) & carrier.isin(plain)
+    sheet.notes += map(
+        warning,
+        about_rows(
+            sheet.lines[differs],
+            "the heating and the carrier name different fuels. The heating counts.",
+            "Heizung und Energieträger nennen verschiedene Brennstoffe. Es gilt die Heizung.",
+        ),
+    )
     return {
         "heating": carrier.where(yields, system).replace("", "unknown"),
         "heating_word": sheet.words("carrier").where(yields, sheet.words("heating")),
@@ -186,64 +235,6 @@ def _plan(sheet: Sheet, words: _words.Vocabulary, today: pd.Series) -> dict[str,
         "start": np.where(year > 0, year - 1, start),
         "end": np.where(year > 0, year, end),
     }
-
-
-def _bills(sheet: Sheet, areas: str | None) -> dict[str, Any]:
-    """In kWh: the mean of a row's years. `bill_per` says of what, unless it follows the area."""
-    by_name: dict[int, list[np.ndarray]] = {}
-    per = set[str]()
-    for number, (head, _) in enumerate(sheet.columns("bill")):
-        if not (unit := _BILL_UNIT.fullmatch(head.unit)):
-            sheet.extra_fault(f"column {head.text!r}: needs kWh or MWh a year; convert it")
-            continue
-        values = sheet.numbers("bill", number) * _KWH[unit[1] or ""]
-        sheet.fault(values < 0, head.text, "is negative", values)
-        by_name.setdefault(head.rank, []).append(values)
-        per.add("m2" if unit[2] else "row" if head.is_total and not areas else "")
-    if not by_name:
-        return {"bill_kwh": np.nan, "bill_per": ""}
-    years = [pd.DataFrame(np.transpose(columns)) for columns in by_name.values()]
-    means = pd.concat([one[one > 0].mean(axis="columns") for one in years], axis="columns")
-    names = listed(head.text for head, _ in sheet.columns("bill"))
-    sheet.fault(means.count(axis="columns") > 1, names, "has two bills; add them, or keep one")
-    if len(per) > 1:
-        sheet.refuse(f"the columns {names} are not of the same thing; keep one")
-    zero = np.any([(one == 0).any(axis="columns") for one in years], axis=0)
-    sheet.notes += about_rows(
-        sheet.lines[zero & means.isna().all(axis="columns")],
-        "a consumption of 0 is taken as not known.",
-        "ein Verbrauch von 0 gilt als unbekannt.",
-    )
-    sheet.notes += about_rows(
-        sheet.lines[np.any([(one > 0).sum(axis="columns") > 1 for one in years], axis=0)],
-        "the bill is the mean of several years.",
-        "der Verbrauch ist das Mittel mehrerer Jahre.",
-    )
-    return {"bill_kwh": means.max(axis="columns"), "bill_per": per.pop()}
-
-
-def _to_net_value(sheet: Sheet, rows: pd.DataFrame, gas_bills: str | None) -> list[Text]:
-    on_gas = rows["bill_kwh"].notna() & rows["heating"].str.startswith(("gas_boiler", "biogas"))
-    ratio = read_values("town/values")["net_per_gross_calorific_value"]
-    said = " ".join(head.text for head, _ in sheet.columns("bill")).casefold()
-    if gas_bills == "net" or (not gas_bills and re.search(r"heizwert|\bhi\b", said)):
-        return []
-    if gas_bills == "gross" or re.search(r"brennwert|\bhs\b", said):
-        rows.loc[on_gas, "bill_kwh"] *= ratio
-        return about_rows(
-            rows["line"][on_gas],
-            "the gas bill is turned from gross into net calorific value, times {ratio}.",
-            "der Gasverbrauch ist mit {ratio} vom Brennwert auf den Heizwert umgerechnet.",
-            ratio=ratio,
-        )
-    return about_rows(
-        rows["line"][on_gas],
-        "the gas bill is taken as it stands, as net calorific value. Suppliers bill the gross "
-        "value; if yours do, `-p gas_bills gross` takes {less:.0%} off.",
-        "der Gasverbrauch gilt unverändert als Heizwert. Steht dort der Brennwert, zieht "
-        "`-p gas_bills gross` {less:.0%} ab.",
-        less=1 - ratio,
-    )
 
 
 def _locate(

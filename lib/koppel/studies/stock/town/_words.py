@@ -158,7 +158,9 @@ def year(word: str) -> float | None:
     text = re.sub(r"^([12])[., ](\d{3})$", r"\1\2", word.casefold())
     years = [int(found) for found in re.findall(r"(?<!\d)(?:1\d|20)\d\d(?!\d)", text)]
     if short := re.fullmatch(r"(\d\d)\d\d ?[-–/] ?(\d\d)", text):
-        years.append(int(short[1] + short[2]))
+        end = int(short[1] + short[2])
+        end += 100 * (end < int(text[:4]))  # 1995-01
+        years += [end] * (end - int(text[:4]) <= 50)  # else a month
     if len(years) not in (1, 2) or min(years) > 2045:
         return None
     if len(years) == 2:
