@@ -27,7 +27,7 @@ from koppel.studies.stock.town import (
     read_town,
     town_scenario,
 )
-from koppel.studies.stock.town._balance import balance
+from koppel.studies.stock.town._balance import balance, heat_by_system
 from koppel.studies.stock.town._findings import changes_nothing, on_the_plan
 from koppel.studies.stock.town._map import shown_rows
 from koppel.studies.stock.town._tables import indicators
@@ -265,3 +265,8 @@ def test_a_small_town_by_hand(register):
     assert today["co2_t"] == approx(own_t + made_mwh * (0.7 / 0.95 * 0.24 + 0.3 * 0.039))
     assert 1.5 * 6 < today["ambient_mwh"] < 2.5 * 6
     assert today["renewable_mwh"] == approx(20 + 0.3 * 60 + 0.55 * 6 + today["ambient_mwh"])
+
+
+def test_a_heating_that_is_gone_has_no_heat_rather_than_no_figure():
+    table = heat_by_system(heat_plan(read_register(EXAMPLE)))
+    assert table.loc["Oil boiler", "Plan"] == table.loc["Pellet boiler", "Today"] == 0

@@ -252,6 +252,7 @@ def test_a_column_of_refurbishment_is_todays_state_or_the_plan(register):
     plan = register(head, "100;Gas;ja", "100;Gas;nein")
     assert plan.has_plan and not today.has_plan and said(plan, "Warning", "read as the plan")
     dated = register("Fläche;Heizung;Heizung Zieljahr;Umstellungsjahr", "100;Gas;WP;2032").rows
+    assert register("Fläche;Heizung (Ist);Heizung (Soll)", "100;Gas;WP").has_plan
     assert (dated["planned_heating"][0], dated["end"][0]) == ("modern_air_heat_pump", 2032)
 
 

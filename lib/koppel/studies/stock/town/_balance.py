@@ -70,7 +70,7 @@ def heat_by_system(town: HeatPlan) -> pd.DataFrame:
     names = heating_labels(stock)
     names |= {name: catalogued(name).name for name in names if system_of(name) == name}
     gwh = stock["weight_m2"] * by_pair(stock, town._weather.annual)["heat"] / 1e6
-    table = gwh.groupby([stock["heating"].map(names), stock["year"]]).sum().unstack()
+    table = gwh.groupby([stock["heating"].map(names), stock["year"]]).sum().unstack(fill_value=0)
     return table[list(STATES.values())].set_axis(list(STATES), axis=1).rename_axis("Heat, GWh")
 
 

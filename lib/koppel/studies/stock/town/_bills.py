@@ -189,4 +189,4 @@ def _buys(heating: str) -> str:
         return "heat"
     if system.heat_pump:
         return "hybrid" if fuel else "heat pump"
-    return {"pellets": "wood", "wood_chips": "wood", None: "power"}.get(fuel, fuel)
+    return "wood" if fuel in ("pellets", "wood_chips") else str(fuel or "power")

@@ -85,6 +85,7 @@ _YEAR = re.compile(r"(?<!\d)20[0-5]\d(?!\d)")
 _TOTAL = re.compile(r"(?i)insgesamt|gesamte?r?|summe|\btotal\b|\bges\b")
 _PLANNED = re.compile(
     r"(?i)geplante?[rs]?|\bplan(ned|ung)?\b|\bziel(jahr|szenario)?|\bneue?r?\b|(zu)?künftige?r?"
+    r"|\bsoll\b"
 )
 _PRESENT = re.compile(r"(?i)\b(heute|aktuelle?r?|ist|bestand|today|current)\b")
 _SYSTEM = re.compile(r"(?i)utm ?(3[23]n?)?|etrs ?(89)?|wgs ?(84)?|epsg:? ?\d+|koord\w*|coord\w*")
