@@ -170,7 +170,9 @@ def test_next_leads_through_all_chapters_and_previous_back(visit):
 
 def test_code_unfolds_equations_are_set_and_lines_have_tooltips(visit):
     page = visit("fan-radiators")
-    expect(page.locator(".cell pre", has_text="fan_gain: float")).to_be_visible()
+    expect(page.locator(".headline")).to_be_visible()
+    expect(page.locator(".cell pre").first).to_be_visible()
+    expect(page.locator("details.code").first).to_contain_text("fan_gain: float")
     expect(page.locator("details.code pre").first).to_be_hidden()
     page.locator("details.code summary").first.click()
     expect(page.locator("details.code pre").first).to_be_visible()

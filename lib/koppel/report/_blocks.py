@@ -16,7 +16,7 @@ from koppel.report._scoring import PUBLISHED_HEADER
 
 class Block(NamedTuple):
     kind: str
-    """"html", "text", "code", "folded", "table", "scores" or "figure"."""
+    """"html", "text", "code", "folded", "parameters", "table", "scores" or "figure"."""
     content: Any
     name: str = ""
     """Of a table or figure."""
@@ -46,6 +46,8 @@ def blocks(entry: Entry, linker: _markup.Linker) -> list[Block]:
         elif cell["cell_type"] == "code" and source.strip():
             if is_folded[source]:
                 waiting.append(source)
+            elif "parameters" in cell["metadata"].get("tags", []):
+                add(Block("parameters", _markup.highlighted(source)))
             else:
                 add(Block("code", _markup.highlighted(source)))
             if shown := [b for output in cell["outputs"] for b in shown_by(output, entry.run)]:

@@ -107,7 +107,7 @@ def result_pages(
         shown = {f"{block.name}.csv" for block in blocks if block.kind in ("table", "scores")}
         more = sorted(f.name for f in (entry.run / "tables").glob("*.*") if f.name not in shown)
         body = templates.get_template("chapter.html").render(
-            known, entry=entry, blocks=blocks, more=more
+            known, entry=entry, record=records[entry.name], blocks=blocks, more=more
         )
         part = parts[entry.part]["title"]
         pages.append(Page(f"{entry.name}.html", entry.title, "Chapters", part, body))
