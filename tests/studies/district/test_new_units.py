@@ -102,6 +102,25 @@ def test_the_catalogues_costs(unit, eur_per_kw):
     assert plant.with_catalogue_costs() == plant
 
 
+@pytest.mark.parametrize(
+    ("power_mw", "listed"),
+    [
+        (0.05, (3488, 131, 36)),
+        (0.1, (2889, 98, 29)),
+        (0.5, (1842, 38, 19)),
+        (2, (1161, 13, 11)),
+        (10, (1045, 10, 8)),
+    ],
+)
+def test_an_engine_costs_what_the_catalogue_lists_per_power(power_mw, listed):
+    """Tab 15, model-transcribed: €/kW, €/kW a year and €/MWh."""
+    plant = Plant(units=[{"type": "gas_engine", "power_mw": power_mw}]).with_catalogue_costs()
+    (engine,) = plant.units
+    assert engine.invest_eur_per_mw / 1000 == pytest.approx(listed[0], rel=0.05)
+    upkeep = engine.fixed_eur_per_mw_a / 1000, engine.variable_eur_per_mwh
+    assert upkeep == pytest.approx(listed[1:], rel=0.2)
+
+
 @pytest.mark.parametrize(("kind", "m3", "eur"), [("pit", 70_000, 3189e3), ("tank", 1000, 425e3)])
 def test_a_store_costs_by_volume(kind, m3, eur):
     plant = Plant(units=[BOILER], store={"type": kind, "volume_m3": m3}).with_catalogue_costs()

@@ -26,7 +26,7 @@ def catalogue_costs(technology: str | None, size: float) -> Costs | None:
     """The costs at this size, or None if the catalogue has no such technology.
 
     The investment per size is I·(size / reference)^b. Beyond the catalogue's largest plant it falls
-    no further, and below its smallest it rises with `exponent_below`.
+    no further, and below `smallest` it rises with `exponent_below`.
     """
     row = _curves().get(str(technology).strip())
     if row is None:
@@ -34,11 +34,13 @@ def catalogue_costs(technology: str | None, size: float) -> Costs | None:
     row = _curves()[row["like"]] if "like" in row else row
     listed = min(max(size, row["smallest"]), row["largest"])
     scale = (listed / row["reference"]) ** row["exponent"]
-    scale *= min(size / row["smallest"], 1) ** row.get("exponent_below", row["exponent"])
+    below = min(size / row["smallest"], 1)
+    scale *= below ** row.get("exponent_below", row["exponent"])
     invest_eur = row["invest_eur"] * scale
 
     def falling(name: str) -> float:
-        return row[name] * (listed / row["reference"]) ** row.get("upkeep_exponent", 0.0)
+        at_listed = row[name] * (listed / row["reference"]) ** row.get("upkeep_exponent", 0.0)
+        return at_listed * below ** row.get(f"{name.partition('_')[0]}_exponent_below", 0.0)
 
     fixed_eur = falling("fixed_eur_per_a") if "fixed_eur_per_a" in row else 0.0
     return Costs(
