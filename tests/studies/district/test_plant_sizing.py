@@ -1,6 +1,7 @@
 """The cheapest plant for a share: by hand, against a search of our own, and what it refuses."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ from koppel.studies.district import (
     scenario_series,
     with_weather,
 )
-from koppel.studies.district.sizing import Candidates, cheapest_plants, with_peak
+from koppel.studies.district.sizing import Candidates, cheapest_plants, highest_share, with_peak
 from koppel.studies.district.sizing._site import Site
 
 LAW = scenario_rules("law-2026").replace(bew_invest_share=0, bew_a=0)
@@ -85,10 +86,42 @@ def test_a_design_can_be_saved_as_a_plant_file(town, tmp_path):
     )
     (design,) = cheapest_plants(candidates, town, LAW, [0])
     (tmp_path / "plant.yaml").write_text(design.plant_yaml(), encoding="utf-8")
-    again = evaluate(
-        dispatch(Plant.read(tmp_path / "plant.yaml").with_catalogue_costs(), town, LAW)
-    )
+    with warnings.catch_warnings(action="error"):  # such as that 1.947 may mean 1947
+        plant = Plant.read(tmp_path / "plant.yaml")
+    again = evaluate(dispatch(plant.with_catalogue_costs(), town, LAW))
     assert again.lcoh_eur_per_mwh == pytest.approx(design.outcome.lcoh_eur_per_mwh)
+    assert design.plant_yaml().startswith(f"# {again.lcoh_eur_per_mwh:.1f} EUR/MWh")
+    assert "bew_a: 0" in design.plant_yaml()
+
+
+@pytest.mark.parametrize(("peak_mw", "limit_mw"), [(6, 0.5), (0.3, 0.05)])
+def test_an_engine_stops_short_of_the_size_at_which_its_bonus_drops(town, peak_mw, limit_mw):
+    engine = {"type": "gas_engine", "invest_eur_per_mw": 2e6, "fixed_eur_per_mw_a": 0}
+    candidates = Candidates(units=[GAS, engine | {"variable_eur_per_mwh": 10}])
+    (design,) = cheapest_plants(candidates, with_peak(town, peak_mw), LAW, [0])
+    power_mw = design.plant.units[1].rating_mw(design.sizes["Gas engine"])
+    assert limit_mw - 0.002 < power_mw <= limit_mw
+    assert design.outcome.bonus_eur > 0
+
+
+def test_the_programme_pays_an_award_for_its_own_yearly_hours(town):
+    """The award's 3,500 hours count, and the 2,500 to 3,300 of other plants do not."""
+    engine = {"type": "gas_engine", "power_mw": 1, "extra_eur_per_mwh": -200}
+    candidates, awarded = Candidates(units=[GAS, engine]), LAW.replace(has_tender_award=True)
+    with_it, without = (
+        cheapest_plants(candidates, town, law, [0])[0].estimate_eur_per_mwh
+        for law in (awarded, LAW)
+    )
+    paid_h = [3500] * 8 + [2000] + [0] * 11
+    bonus_eur = (without - with_it) * town["heat_mw"].sum()
+    assert bonus_eur == pytest.approx(50.2 * LAW.weights() @ paid_h, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_all_renewable_builds_no_gas_boiler(town):
+    candidates = Candidates(units=["gas_boiler", "air_heat_pump", "wood_boiler"], stores=["tank"])
+    (design,) = cheapest_plants(candidates, with_peak(town, 0.3), LAW, [1])
+    assert (design.renewable_share, design.sizes["Boiler"]) == (pytest.approx(1, abs=1e-9), 0)
 
 
 def test_the_programme_books_capital_as_the_valuation_does(town):
@@ -118,6 +151,15 @@ def test_a_share_beyond_the_list_names_the_most(town):
         cheapest_plants(Candidates(units=[GAS, WOOD | {"max_mw": 2}]), town, LAW, [0.8])
 
 
+def test_a_heat_pump_in_a_hot_network_limits_the_share(town):
+    candidates, hot = Candidates(units=["waste_heat_pump"]), town.assign(supply_c=125.0)
+    cop = 0.55 * 398.15 / 100
+    assert highest_share(candidates, hot, LAW) == pytest.approx(1 - 0.2 / cop)
+    assert highest_share(candidates, town.assign(supply_c=80.0), LAW) == 1
+    with pytest.raises(InputError, match="'Waste heat pump' counts only in part"):
+        cheapest_plants(candidates, hot, LAW, [1])
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -139,6 +181,7 @@ def test_bad_requests(town, change, message):
         ({"units": [GAS | {"max_m2": 3}]}, "max_m2: does not apply"),
         ({"units": [GAS | {"min_mw": 4, "max_mw": 3}]}, "min_mw: must not lie above"),
         ({"units": [GAS | {"maxmw": 3}]}, "Did you mean 'max_mw'"),
+        ({"units": [{"type": "gas_engine", "min_load": 0}]}, "min_load: must lie above 0"),
         ({"units": [GAS, GAS]}, "occurs 2 times"),
         ({"units": [GAS], "stores": [{"hours": 2}, "pit"]}, "must be alone"),
     ],

@@ -54,6 +54,8 @@ class ChpUnit(Unit):
 
     @model_validator(mode="after")
     def _has_a_field(self) -> Self:
+        if not self.min_load:
+            raise field_error("must lie above 0 for a CHP unit", "min_load")
         tables = [value for value in dict(self).values() if isinstance(value, dict)]
         supply_c = np.array([*RATING_C, *(c for table in tables for c in table)])
         with np.errstate(all="ignore"):

@@ -12,11 +12,11 @@ from koppel.studies.district._law import Law
 from koppel.studies.district._renewable import GRID_SHARE
 from koppel.studies.district.sizing._candidates import Candidates
 from koppel.studies.district.sizing._confirm import Design, confirmed
-from koppel.studies.district.sizing._cover import check_reach
+from koppel.studies.district.sizing._cover import check_reach, most_share
 from koppel.studies.district.sizing._programme import Estimate, Programme
 from koppel.studies.district.sizing._site import Site
 
-__all__ = ["Candidates", "Design", "cheapest_plants", "with_peak"]
+__all__ = ["Candidates", "Design", "cheapest_plants", "highest_share", "with_peak"]
 
 
 def cheapest_plants(
@@ -50,6 +50,14 @@ def cheapest_plants(
         replace(min(designs[i:], key=lambda one: one.outcome.annual_cost_eur), required_share=share)
         for i, share in enumerate(shares)
     ]
+
+
+def highest_share(
+    candidates: Candidates, series: pd.DataFrame, law: Law, *, grid_share: float = GRID_SHARE
+) -> float:
+    """The renewable share with every candidate at its largest, and free to run at any load."""
+    _check(series, law, [0])
+    return round(most_share(Site(candidates, series, law, grid_share)), 9)
 
 
 def with_peak(series: pd.DataFrame, peak_mw: float | None) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Sizes from typical days, corrected until a full year of commitment confirms them."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +13,7 @@ import yaml
 from koppel.solvers import SolverError
 from koppel.studies.district._dispatch import dispatch
 from koppel.studies.district._economics import Outcome, evaluate
+from koppel.studies.district._law import Law
 from koppel.studies.district._plant import HeatStore, Plant, priced
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._shortfall import UnmetLoadError
@@ -62,7 +64,22 @@ class Design:
         fields["units"] = [_own(unit, sizes[unit.name]) for unit in plant.units]
         if plant.store:
             fields["store"] = _own(plant.store, plant.store_limits().capacity)
-        return yaml.safe_dump(fields, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        text = yaml.safe_dump(fields, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        # A reader would warn that 1.947 may mean 1947.
+        return self._caption() + re.sub(r"(?<=: )[1-9]\d{0,2}\.\d{3}(?=[,}\n])", r"\g<0>0", text)
+
+    def _caption(self) -> str:
+        """What it takes to get this design's figures from its plant file."""
+        law, cost = self.schedule.rules, self.outcome.lcoh_eur_per_mwh
+        lines = [f"{cost:.1f} EUR/MWh with {self.renewable_share:.1%} of renewable or waste heat."]
+        if isinstance(law, Law) and not (law.bew_invest_share or law.bew_a):
+            lines.append('Without BEW support: rule_changes "bew_invest_share: 0, bew_a: 0".')
+        if self.fossil_eur_per_mwh:
+            lines.append(
+                f"Run as if fossil heat cost {self.fossil_eur_per_mwh:.0f} EUR/MWh more. "
+                "At the least cost, share and cost can be lower."
+            )
+        return "".join(f"# {line}\n" for line in lines)
 
 
 def _own(part: Any, size: float) -> dict[str, Any]:
@@ -106,6 +123,8 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
                 break
         elif year or not price:  # A lower limit alone has not helped, or will not.
             least_price = max(2 * price, 10.0) * (4 if share == 1 else 1)
+            if share == 1:  # The limit can go no lower, so the units that count must grow.
+                reserve_mw = 2 * reserve_mw + 0.01 * site.peak_mw
         limit_mwh = max(limit_mwh + (spare - _AIM) * site.heat_mwh, 0.0)
         estimate = programme.solve(limit_mwh, like=estimate)
     if not met:

@@ -13,6 +13,7 @@ from koppel.solvers._commitment import Store
 from koppel.studies.district._shortfall import UnmetLoadError
 from koppel.studies.district.sizing._candidates import Sizes
 from koppel.studies.district.sizing._site import Site
+from koppel.studies.district.units import DEFAULTS, HeatPumpUnit
 
 _ROUNDING = 1e-9  # of the year's heat
 _MOST_STEPS, _LEAST_STEP, _MOST_STEP = 200, 0.002, 0.1  # of the highest load, or a store's size
@@ -39,14 +40,24 @@ def least_fossil_mwh(site: Site, sizes: Sizes) -> float:
     )
 
 
-def check_reach(site: Site, share: float) -> None:
-    """Refuse a load, or a share, that even the largest plant of the list cannot meet."""
+def _largest_plants(site: Site) -> list[Sizes]:
+    """Every unit at its most, with each store in turn."""
     units = {name: site.ranges[name].most for name in site.offers}
-    plants = [
+    return [
         units | {name: site.ranges[name].most * (name == built) for name in site.stores}
         for built in site.stores or [None]
     ]
-    missing = min((missing_mw(site, sizes, units) for sizes in plants), key=np.sum)
+
+
+def most_share(site: Site) -> float:
+    return 1 - min(least_fossil_mwh(site, sizes) for sizes in _largest_plants(site)) / site.heat_mwh
+
+
+def check_reach(site: Site, share: float) -> None:
+    """Refuse a load, or a share, that even the largest plant of the list cannot meet."""
+    missing = min(
+        (missing_mw(site, sizes, site.offers) for sizes in _largest_plants(site)), key=np.sum
+    )
     if missing.sum() > _ROUNDING * site.heat_mwh:
         hours = pd.Series(missing, site.series.index)[missing > 0]
         error = UnmetLoadError(
@@ -57,20 +68,30 @@ def check_reach(site: Site, share: float) -> None:
         )
         error.missing_mw = hours
         raise error
-    best = 1 - min(least_fossil_mwh(site, sizes) for sizes in plants) / site.heat_mwh
-    if best < share - _ROUNDING:
+    if (best := most_share(site)) < share - _ROUNDING:
+        pumps = [one.name for one in site.candidates.units if isinstance(one.part, HeatPumpUnit)]
+        why = "".join(
+            f". {name!r} counts only in part, as its seasonal COP lies below "
+            f"{DEFAULTS['renewable_least_spf']:g}; a lower supply temperature would raise it"
+            for name in pumps
+            if site.offers[name].fossil
+        )
         raise InputError(
             f"no plant of the list reaches a renewable share of {share:.1%}: with every candidate "
             f"at its largest, it is {np.floor(1000 * best) / 1000:.1%}. Raise a limit, or add a "
-            "candidate that counts in full, such as {type: wood_boiler}, or a store"
+            "candidate that counts in full, such as {type: wood_boiler}, or a store" + why
         )
 
 
 def enlarged(site: Site, sizes: Sizes, fossil_mwh: float, reserve_mw: float = 0.0) -> Sizes:
     """The sizes, grown where that is cheapest until they can meet the load and the limit."""
+    # If no fossil heat is allowed, a unit that makes some may never run, and is not built.
+    usable = [name for name, offer in site.offers.items() if fossil_mwh or not offer.fossil]
+    idle = [name for name in site.offers if name not in usable and not site.by_name[name].is_fixed]
+    sizes = {**sizes, **dict.fromkeys(idle, 0.0)}
 
     def lack_mwh(sizes: Sizes) -> float:
-        unmet = missing_mw(site, sizes, site.offers, reserve_mw).sum()
+        unmet = missing_mw(site, sizes, usable, reserve_mw).sum()
         return float(unmet + max(least_fossil_mwh(site, sizes) - fossil_mwh, 0.0))
 
     step, open_stores = _LEAST_STEP, [n for n in site.stores if sizes[n]] or site.stores
@@ -78,7 +99,7 @@ def enlarged(site: Site, sizes: Sizes, fossil_mwh: float, reserve_mw: float = 0.
         if (lack := lack_mwh(sizes)) <= _ROUNDING * site.heat_mwh:
             break
         gains = {}
-        for name in (*site.offers, *open_stores):
+        for name in (*usable, *open_stores):
             scale = site.peak_mw if name in site.offers else max(sizes[name], site.peak_mw)
             size = float(np.clip(sizes[name] + step * scale, *site.ranges[name]))
             if size > sizes[name] and (gain := lack - lack_mwh({**sizes, name: size})) > 0:

@@ -5,7 +5,7 @@ Units run at any load and start for free; the commitment that follows knows bett
 """
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -118,18 +118,11 @@ class Programme:
         return _Size(ends, cost, chosen, size, whole)
 
     def _piece_ends(self, name: str) -> Array:
-        """A CHP unit's curve also breaks where its bonus starts to need a tender."""
+        """A CHP unit's curve also breaks where its bonus jumps."""
         least, most = self.site.ranges[name]
         count = max(int(np.ceil(np.log(most / least) / np.log(_PIECE_RATIO))), 1)
-        ends = np.geomspace(least, most, count + 1)
-        if electric := self._electric_share(name):
-            limit = (1 - 1e-6) * self.site.law.tender_above_mw / electric
-            return np.sort([*ends, limit]) if least < limit < most else ends
-        return ends
-
-    def _electric_share(self, name: str) -> float:
-        part: Any = self.site.by_name[name].part
-        return part.rating_mw(1.0) if getattr(part, "kind", None) == "chp" else 0.0
+        jumps = [mw for mw in self.site.bonus_steps_mw(name) if least < mw < most]
+        return np.sort([*np.geomspace(least, most, count + 1), *jumps])
 
     def _add_unit(self, name: str, offer: Offer) -> tuple[Terms, Terms]:
         """The MW that run at each corner add up to no more than the size. Gives heat and power."""
@@ -140,16 +133,20 @@ class Programme:
             for hourly in (offer.heat, offer.power, offer.cost)
         )
         self._costs += self._year(cost)
-        if self._electric_share(name):
+        if self.site.electric_share(name):
             self._add_bonus(name, heat)
         return heat, power
 
     def _add_bonus(self, name: str, heat: Terms) -> None:
         """The rate of the piece's largest plant, on the full-load hours that a year can be paid."""
-        law, electric, size = self.site.law, self._electric_share(name), self._sizes[name]
-        most_h = float(law.yearly_bonus_hours().mean())
-        worth = law.weights() @ law.bonus_hours(most_h) / (most_h or 1.0)
-        rates = np.array([worth * electric * law.bonus(electric * mw) for mw in size.ends[1:]])
+        law, electric, size = self.site.law, self.site.electric_share(name), self._sizes[name]
+        chp_mw = electric * size.ends[1:] + self.site.other_chp_mw(name)
+        most_h = np.array([law.yearly_bonus_hours(mw).mean() for mw in chp_mw])
+        eur_per_mw = [
+            law.bonus(mw) * law.weights() @ law.bonus_hours(hours, mw)
+            for mw, hours in zip(chp_mw, most_h, strict=True)
+        ]
+        rates = electric * np.array(eur_per_mw) / np.maximum(most_h, 1.0)
         paid = self.model.variables(len(rates))
         self.model.require([(1, paid), (-most_h, size.on_piece)], high=0, rows=paid.shape)
         self.model.require([(-1, paid), *self._year(heat)], low=0)

@@ -1,5 +1,6 @@
 """The candidates at a site: what one MW of each gives, and what each size costs a year."""
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from koppel.studies.district._plant import Plant, priced
 from koppel.studies.district._renewable import counted_share
 from koppel.studies.district._setup import Setup
 from koppel.studies.district.sizing._candidates import Candidates, Sizes
+from koppel.studies.district.units import ChpUnit
 
 _USUAL_SHARE = 0.3  # of the highest load: a unit's size before anything is known
 
@@ -101,6 +103,28 @@ class Site:
             one.name: self.plant({**units, one.name: self.ranges[one.name].most}).store_limits()
             for one in self.candidates.stores
         }
+
+    def electric_share(self, name: str) -> float:
+        """A CHP unit's electric rating per rated heat; 0 for all else."""
+        part = self.by_name[name].part
+        return part.rating_mw(1.0) if isinstance(part, ChpUnit) else 0.0
+
+    def other_chp_mw(self, name: str) -> float:
+        """The electric rating of the other CHP units that are sure to be there: one site."""
+        fixed = [one.name for one in self.candidates.units if one.is_fixed and one.name != name]
+        return sum(self.electric_share(other) * self.ranges[other].most for other in fixed)
+
+    def bonus_steps_mw(self, name: str) -> list[float]:
+        """A CHP unit's last rated heat before each jump of the bonus, and its first above tenders.
+
+        They are in whole kW, as a design is: rounding up later would carry it over the limit.
+        """
+        if not (electric := self.electric_share(name)):
+            return []
+        law, others_mw = self.law, self.other_chp_mw(name)
+        limits_mw = (law.slice_1_kw / 1000, law.tender_above_mw, law.tender_up_to_mw)
+        kw = [math.floor(1000 * (mw - others_mw) / electric - 1e-6) for mw in limits_mw]
+        return [one / 1000 for one in sorted({*kw, kw[-1] + 2})]
 
     def capital_eur(self, name: str, size: float) -> float:
         """A year's annuity and fixed cost of a candidate at this size, less BEW's grant."""
