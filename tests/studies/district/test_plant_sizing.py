@@ -72,6 +72,14 @@ def test_a_store_is_added_for_loads_below_the_minimum(town):
     assert design.renewable_share == pytest.approx(1)
 
 
+@pytest.mark.slow
+def test_without_a_store_a_further_unit_takes_the_summer(town):
+    candidates = Candidates(units=["gas_boiler", "air_heat_pump", "wood_boiler"])
+    (design,) = cheapest_plants(candidates, with_peak(town, 6), LAW, [0.95])
+    assert design.renewable_share >= 0.95
+    assert 0 < design.sizes["Air heat pump"] < 0.4 * design.sizes["Wood boiler"]
+
+
 def test_no_share_is_no_limit_even_on_gas_alone(town):
     candidates = Candidates(units=[{"type": "gas_boiler", "min_load": 0.15}], stores=["tank"])
     (design,) = cheapest_plants(candidates, town, LAW, [0])

@@ -28,6 +28,7 @@ _AIM, _CLOSE_EUR_PER_MWH = 0.001, 0.1  # above the required share; what a furthe
 _DEAREST_EUR_PER_MWH = 4000.0  # well below what the commitment charges for unmet load
 _FAR_OFF, _MOST_MOVES = 0.015, 10  # of the heat cost; years of commitment
 _ROUNDING = 1e-9
+_SUMMER_EUR_PER_MWH = 100.0  # a shadow price at which a small heat pump runs before gas
 _TIE_EUR_PER_MWH = 0.5  # At the bare shadow price, a fossil and a renewable unit may cost the same.
 
 
@@ -95,7 +96,30 @@ def _own(part: Any, size: float) -> dict[str, Any]:
 
 
 def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
-    """The cheapest plant that met the share. What each year misses it by moves the next's limit."""
+    """The estimate's plant, corrected until a year of commitment meets the load and the share."""
+    try:
+        met = _corrected(programme, estimate, share)
+    except (SolverError, UnmetLoadError):
+        if not (met := _with_summer_unit(programme.site, estimate, share)):
+            raise
+    return _improved(programme.site, min(met, key=lambda design: design.outcome.annual_cost_eur))
+
+
+def _with_summer_unit(site: Site, estimate: Estimate, share: float) -> list[Design]:
+    """Typical days do not see the loads below a large unit's minimum. A further unit takes them."""
+    sizes = enlarged(site, estimate.sizes, site.fossil_limit_mwh(share))
+    least_mw = max(sizes[name] * site.by_name[name].part.min_load for name in site.offers)
+    price = max(estimate.fossil_eur_per_mwh, _SUMMER_EUR_PER_MWH) if share else 0.0
+    designs, expected = [], (estimate.cost_eur / site.heat_mwh, estimate.gap)
+    for name in site.offers:
+        if (size := float(np.clip(least_mw, *site.ranges[name]))) > sizes[name]:
+            with suppress(UnmetLoadError):
+                designs.append(tried(site, {**sizes, name: size}, price, share, expected))
+    return [design for design in designs if design.renewable_share >= share - _ROUNDING]
+
+
+def _corrected(programme: Programme, estimate: Estimate, share: float) -> list[Design]:
+    """The plants that met the share. What each year misses it by moves the next's limit."""
     site = programme.site
     met: list[Design] = []
     store: Sizes = {}
@@ -114,6 +138,8 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
             if error.missing_mw.max() > 0:
                 reserve_mw = 2 * reserve_mw + max(error.missing_mw.max(), 0.01 * site.peak_mw)
             elif not (store := _larger_store(site, sizes)):
+                if met:
+                    break
                 raise
             continue
         spare = design.renewable_share - share
@@ -133,7 +159,7 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
             "commitment, with the units' minimum loads and times. Lower the share or a `min_load`, "
             "or add a store"
         )
-    return _improved(site, min(met, key=lambda design: design.outcome.annual_cost_eur))
+    return met
 
 
 def _improved(site: Site, best: Design) -> Design:
