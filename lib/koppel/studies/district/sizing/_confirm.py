@@ -1,6 +1,7 @@
 """Sizes from typical days, corrected until a full year of commitment confirms them."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +13,7 @@ import yaml
 from koppel.solvers import SolverError
 from koppel.studies.district._dispatch import dispatch
 from koppel.studies.district._economics import Outcome, evaluate
+from koppel.studies.district._law import Law
 from koppel.studies.district._plant import HeatStore, Plant, priced
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._shortfall import UnmetLoadError
@@ -26,6 +28,7 @@ _AIM, _CLOSE_EUR_PER_MWH = 0.001, 0.1  # above the required share; what a furthe
 _DEAREST_EUR_PER_MWH = 4000.0  # well below what the commitment charges for unmet load
 _FAR_OFF, _MOST_MOVES = 0.015, 10  # of the heat cost; years of commitment
 _ROUNDING = 1e-9
+_SUMMER_EUR_PER_MWH = 100.0  # a shadow price at which a small heat pump runs before gas
 _TIE_EUR_PER_MWH = 0.5  # At the bare shadow price, a fossil and a renewable unit may cost the same.
 
 
@@ -62,7 +65,22 @@ class Design:
         fields["units"] = [_own(unit, sizes[unit.name]) for unit in plant.units]
         if plant.store:
             fields["store"] = _own(plant.store, plant.store_limits().capacity)
-        return yaml.safe_dump(fields, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        text = yaml.safe_dump(fields, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        # A reader would warn that 1.947 may mean 1947.
+        return self._caption() + re.sub(r"(?<=: )[1-9]\d{0,2}\.\d{3}(?=[,}\n])", r"\g<0>0", text)
+
+    def _caption(self) -> str:
+        """What it takes to get this design's figures from its plant file."""
+        law, cost = self.schedule.rules, self.outcome.lcoh_eur_per_mwh
+        lines = [f"{cost:.1f} EUR/MWh with {self.renewable_share:.1%} of renewable or waste heat."]
+        if isinstance(law, Law) and not (law.bew_invest_share or law.bew_a):
+            lines.append('Without BEW support: rule_changes "bew_invest_share: 0, bew_a: 0".')
+        if self.fossil_eur_per_mwh:
+            lines.append(
+                f"Run as if fossil heat cost {self.fossil_eur_per_mwh:.0f} EUR/MWh more. "
+                "At the least cost, share and cost can be lower."
+            )
+        return "".join(f"# {line}\n" for line in lines)
 
 
 def _own(part: Any, size: float) -> dict[str, Any]:
@@ -78,7 +96,30 @@ def _own(part: Any, size: float) -> dict[str, Any]:
 
 
 def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
-    """The cheapest plant that met the share. What each year misses it by moves the next's limit."""
+    """The estimate's plant, corrected until a year of commitment meets the load and the share."""
+    try:
+        met = _corrected(programme, estimate, share)
+    except (SolverError, UnmetLoadError):
+        if not (met := _with_summer_unit(programme.site, estimate, share)):
+            raise
+    return _improved(programme.site, min(met, key=lambda design: design.outcome.annual_cost_eur))
+
+
+def _with_summer_unit(site: Site, estimate: Estimate, share: float) -> list[Design]:
+    """Typical days do not see the loads below a large unit's minimum. A further unit takes them."""
+    sizes = enlarged(site, estimate.sizes, site.fossil_limit_mwh(share))
+    least_mw = max(sizes[name] * site.by_name[name].part.min_load for name in site.offers)
+    price = max(estimate.fossil_eur_per_mwh, _SUMMER_EUR_PER_MWH) if share else 0.0
+    designs, expected = [], (estimate.cost_eur / site.heat_mwh, estimate.gap)
+    for name in site.offers:
+        if (size := float(np.clip(least_mw, *site.ranges[name]))) > sizes[name]:
+            with suppress(UnmetLoadError):
+                designs.append(tried(site, {**sizes, name: size}, price, share, expected))
+    return [design for design in designs if design.renewable_share >= share - _ROUNDING]
+
+
+def _corrected(programme: Programme, estimate: Estimate, share: float) -> list[Design]:
+    """The plants that met the share. What each year misses it by moves the next's limit."""
     site = programme.site
     met: list[Design] = []
     store: Sizes = {}
@@ -97,6 +138,8 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
             if error.missing_mw.max() > 0:
                 reserve_mw = 2 * reserve_mw + max(error.missing_mw.max(), 0.01 * site.peak_mw)
             elif not (store := _larger_store(site, sizes)):
+                if met:
+                    break
                 raise
             continue
         spare = design.renewable_share - share
@@ -106,6 +149,8 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
                 break
         elif year or not price:  # A lower limit alone has not helped, or will not.
             least_price = max(2 * price, 10.0) * (4 if share == 1 else 1)
+            if share == 1:  # The limit can go no lower, so the units that count must grow.
+                reserve_mw = 2 * reserve_mw + 0.01 * site.peak_mw
         limit_mwh = max(limit_mwh + (spare - _AIM) * site.heat_mwh, 0.0)
         estimate = programme.solve(limit_mwh, like=estimate)
     if not met:
@@ -114,7 +159,7 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
             "commitment, with the units' minimum loads and times. Lower the share or a `min_load`, "
             "or add a store"
         )
-    return _improved(site, min(met, key=lambda design: design.outcome.annual_cost_eur))
+    return met
 
 
 def _improved(site: Site, best: Design) -> Design:
