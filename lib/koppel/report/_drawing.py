@@ -14,6 +14,8 @@ from koppel._files import draft_of
 from koppel._paths import cache_folder
 
 _SCALE = 1.5  # pixels of the static image per pixel of the chart
+# An image cannot grow, and a viewer without our fonts sets the legend in a wider one.
+_PADDING = {"left": 8, "top": 8, "right": 32, "bottom": 8}
 
 
 def vega_script() -> str:
@@ -30,7 +32,7 @@ def vega_script() -> str:
 
 
 def svg_of(spec: dict[str, Any]) -> str:
-    return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    return vl_convert.vegalite_to_svg({"padding": _PADDING} | spec, allowed_base_urls=[])
 
 
 def png_of(svg: str, description: str) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -27,11 +27,11 @@ def listing(records: Mapping[str, Record]) -> bytes:
 
 
 def kept_findings(reports: Path) -> dict[str, dict[str, Any]]:
-    """By chapter, its `findings`, and its `figures` as path in `reports` to description."""
+    """By chapter, its `findings`, `figures` (path in `reports` to description) and `tables`."""
     file = reports / FOLDER / LIST
     kept = json.loads(file.read_bytes()) if file.is_file() else {}
-    return {
-        chapter: own
-        | {"figures": {f"{FOLDER}/figures/{chapter}/{n}.svg": x for n, x in own["figures"].items()}}
-        for chapter, own in kept.items()
-    }
+    for chapter, own in kept.items():
+        figures, tables = (f"{FOLDER}/{kind}/{chapter}" for kind in ("figures", "tables"))
+        own["figures"] = {f"{figures}/{name}.svg": text for name, text in own["figures"].items()}
+        own["tables"] = sorted(f"{tables}/{f.name}" for f in (reports / tables).glob("*.csv"))
+    return kept

@@ -12,7 +12,8 @@ CLAIMS = {
     "peak-load": (
         "With heat pumps, the worst winter decides how many plants we need",
         "Homes only, on one grid node. A few weather stations stand for Germany, and their "
-        "lulls are too mild.",
+        "lulls are too mild. No meter has seen so many heat pumps in such cold, so the worst "
+        "winter may err either way.",
         "in the worst of",
     ),
     "flexibility": (
@@ -40,7 +41,8 @@ CLAIMS = {
     "rural-sensitivity": (
         "A village's battery pays only if it also sells reserve",
         "One village, at the report's costs. Selling reserve is taken to block none of the "
-        "battery's other uses.",
+        "battery's other uses. Behind a meter, under today's peak charges, a battery can pay "
+        "without it.",
         "only if it also sells reserve",
     ),
     "national-system": (

@@ -43,9 +43,10 @@ def write_site(entries: Sequence[Entry], folder: Path, data: str = "standard") -
                     (draft / entry.name / kind).mkdir(parents=True, exist_ok=True)
                     shutil.copyfile(file, draft / entry.name / kind / file.name)
         if data == "standard":
-            for image in (i for kept in kept_findings(reports).values() for i in kept["figures"]):
-                (draft / image).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(reports / image, draft / image)
+            for kept in kept_findings(reports).values():
+                for name in [*kept["figures"], *kept["tables"]]:
+                    (draft / name).parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(reports / name, draft / name)
         if folder.exists():
             folder.rename(Path(scratch, "old"))
         draft.rename(folder)
