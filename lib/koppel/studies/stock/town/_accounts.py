@@ -8,12 +8,12 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.data.parameters import read_rows, read_values
+from koppel.studies.stock.town._fuels import emissions, renewable_shares, source_of, source_table
 from koppel.studies.stock.town._physics import NETWORK, catalogued, system_of
-from koppel.studies.stock.town._plan import factors, progress
+from koppel.studies.stock.town._plan import progress
 from koppel.studies.stock.town._text import Text, about_rows, listed, warning
 
 _GIVEN = read_values("town/values")
-_SOURCE_OF_FUEL = {"pellets": "wood", "wood_chips": "wood"}
 _AMOUNTS = ["final", "ambient", "renewable", "input", "burnt", "delivered"]
 _IMPOSSIBLE_RATIO = 8  # of the median bill to the model
 
@@ -103,9 +103,10 @@ class _Lines:
 
     def __init__(self, supply: pd.DataFrame, biomethane_share: float) -> None:
         self._supply, self._biomethane_share = supply.T.to_dict(), biomethane_share
-        self._sources, self._heatings = read_rows("town/sources"), read_rows("town/heatings")
-        self._grams = factors("emissions").to_dict()
-        self._green = factors("renewable_shares").to_dict()
+        self._sources = source_table().to_dict("index")
+        self._fuels = {"lpg", "coal", "wood", "hydrogen", *read_rows("stock/fuels")}
+        self._grams = emissions().to_dict()
+        self._green = renewable_shares().to_dict()
         self._systems: dict[str, Any] = {}
 
     def of(self, year: int, heating: str, unit: dict[Any, float]) -> Iterator[dict[str, Any]]:
@@ -144,11 +145,9 @@ class _Lines:
             made = {}
             for source, share in self._supply[year].items():
                 used = 1 / self._sources[source]["efficiency"]
-                is_fuel = source in ("gas", "lpg", "oil", "coal", "wood", "biogas", "hydrogen")
+                is_fuel = source in self._fuels
                 made[source] = share * unit["heat"] * np.array([1, used, used * is_fuel])
             return made
-        fuel = self._systems[heating]._fuel() or "gas"
-        source = self._heatings.get(heating, {}).get("source", _SOURCE_OF_FUEL.get(fuel, fuel))
         # A CHP unit's fuel is shared between heat and power by their amounts.
         for_heat = unit["chp_heat"] / (unit["chp_heat"] + unit["chp_power"] or 1)
         burner = [
@@ -157,7 +156,7 @@ class _Lines:
             unit["boiler_fuel"] + unit["chp_fuel"],
         ]
         return {
-            source: np.array(burner),
+            source_of(heating): np.array(burner),
             "heat_pump": np.array([unit["heat_pump_heat"], unit["heat_pump_power"], 0]),
             "electricity": unit["rod_power"] * np.array([1, 1, 0]),
             "solar": unit["solar_heat"] * np.array([1, 1, 0]),

@@ -2,12 +2,11 @@
 
 import pandas as pd
 
-from koppel.data.parameters import read_table
 from koppel.studies.stock.town._accounts import by_pair
 from koppel.studies.stock.town._assumptions import OTHER
+from koppel.studies.stock.town._fuels import emissions, source_table
 from koppel.studies.stock.town._hours import weights
 from koppel.studies.stock.town._physics import catalogued, system_of
-from koppel.studies.stock.town._plan import factors
 from koppel.studies.stock.town._register import FIRST_YEAR, LAST_YEAR
 from koppel.studies.stock.town._study import HeatPlan, heating_labels
 
@@ -26,7 +25,7 @@ _SHOWN_ROWS = 40
 
 def balance(town: HeatPlan, today_kg_per_kwh: float, planned_kg_per_kwh: float) -> pd.DataFrame:
     """By the keys of `HEADS`. Power has the factors given here, and exported power is left out."""
-    carriers, grams = read_table("town/sources")["carrier"], factors("emissions")
+    carriers, grams = source_table()["carrier"], emissions()
     columns = {}
     for name, year, kg_per_kwh in (
         ("Today", FIRST_YEAR, today_kg_per_kwh),

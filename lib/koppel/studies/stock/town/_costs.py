@@ -1,20 +1,22 @@
 """What a stock's heat costs a year: plant, networks, insulation, energy and the price of CO2."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from koppel.data.parameters import read_table
+from koppel.studies.stock.heating.supply import HeatingSystem
 from koppel.studies.stock.planning import costs
 from koppel.studies.stock.town._accounts import by_pair
 from koppel.studies.stock.town._archetypes import PARTS, archetypes
+from koppel.studies.stock.town._fuels import is_fossil, source_table
 from koppel.studies.stock.town._physics import _SIZES, NETWORK, catalogued, system_of
+from koppel.studies.stock.town._text import Text
 
 OPTIONS = (
     *("gas_boiler", "biogas", "pellet_boiler", "modern_air_heat_pump"),
     *("modern_ground_heat_pump", "modern_hybrid", NETWORK),
 )
-_FOSSIL = ("gas", "lpg", "oil", "coal", "unknown")
+_SOLID = ("wood_chips", "wood", "coal", "hard_coal", "lignite")
 
 
 def annual_costs(
@@ -30,13 +32,13 @@ def annual_costs(
     `prices` replace the buildings' energy prices, in €/MWh.
     """
     keys, yearly = ["year", "district", "heating"], costs.annual_prices()
-    sources = read_table("town/sources")
+    sources = source_table()
     own = pd.Series(sources["eur_per_mwh"].to_dict() | dict(prices))
     carrier = book["source"].map(sources["carrier"])
     price = carrier.map(own).mask(book["network"], carrier.map(sources["central_eur_per_mwh"]))
     bought = book[keys].assign(
         energy=book["input_mwh"] * price,
-        co2=book["co2_t"] * carrier.isin(_FOSSIL) * co2_eur_per_t,
+        co2=book["co2_t"] * is_fossil(carrier) * co2_eur_per_t,
     )
     envelope = {
         name: sum(
@@ -51,6 +53,33 @@ def annual_costs(
         insulation=stock["insulated_m2"] * stock["archetype"].map(envelope),
     )
     return pd.concat([built, bought]).groupby(keys).sum()
+
+
+def on_lacking_prices(heatings: Iterable[str]) -> list[Text]:
+    """One note for each fuel whose boiler takes the price of another."""
+    systems = (catalogued(system_of(name)) for name in heatings)
+    others = {system._fuel(): other for system in systems if (other := _priced_as(system))}
+    return [
+        Text(
+            "A boiler for `{fuel}` costs what one for `{other}` does. To change that, add a row "
+            "`{fuel}_boiler_kw` to `data/raw/stock/costs.csv`.",
+            "Ein Kessel für `{fuel}` kostet so viel wie einer für `{other}`. Das ändert eine Zeile "
+            "`{fuel}_boiler_kw` in `data/raw/stock/costs.csv`.",
+            fuel=fuel,
+            other=other,
+        )
+        for fuel, other in others.items()
+    ]
+
+
+def _priced_as(system: HeatingSystem) -> str | None:
+    """The fuel whose boiler stands in, if `costs.csv` has no price for this building's own."""
+    if system.network or not system.boiler:
+        return None
+    fuel = system.boiler.fuel
+    if fuel in costs._BOILERS or f"{fuel}_boiler_kw" in costs.prices().index:
+        return None
+    return "pellets" if fuel in _SOLID else "gas"
 
 
 def _plant(
@@ -70,7 +99,11 @@ def _plant(
         )
     eur = []
     for heating, group in sizes.groupby(stock["heating"]):
-        parts = costs._parts(catalogued(system_of(str(heating))), dict(group.items()))
+        system = catalogued(system_of(str(heating)))
+        if system.boiler and (fuel := _priced_as(system)):
+            boiler = system.boiler.model_copy(update={"fuel": fuel})
+            system = system.model_copy(update={"boiler": boiler})
+        parts = costs._parts(system, dict(group.items()))
         # The gas grid is paid through the price of gas. Turbines have no price of their own.
         paid = (
             amount * yearly.get(item, yearly["engine_kw"])

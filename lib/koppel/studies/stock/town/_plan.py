@@ -10,14 +10,14 @@ from pydantic import Field, field_validator
 from koppel._errors import InputError, unknown
 from koppel._schema import NonNegative, Parameters, Share
 from koppel._typed import number
-from koppel.data.parameters import read_rows, read_table, read_values
+from koppel.data.parameters import read_rows, read_values
 from koppel.studies.stock.town import _words
 from koppel.studies.stock.town._assumptions import HOUSE
+from koppel.studies.stock.town._fuels import YEARS, source_of
 from koppel.studies.stock.town._physics import NETWORK, catalogued, system_of
 from koppel.studies.stock.town._register import FIRST_YEAR, LAST_YEAR
 from koppel.studies.stock.town._text import Text, fold
 
-YEARS = (FIRST_YEAR, 2030, 2035, 2040, LAST_YEAR)
 _GIVEN = read_values("town/values")
 _GOALS = {
     "network_share": NETWORK,
@@ -188,9 +188,9 @@ def _family(heating: str) -> str:
     system = catalogued(system_of(heating))
     if system.network or system.heat_pump:
         return "network_share" if system.network else "heat_pump_share"
-    if heating.startswith("pellet"):
+    if source_of(heating) == "wood":
         return "wood_share"
-    return "kept" if heating in ("biogas", "hydrogen") else "old"
+    return "kept" if source_of(heating) in ("biogas", "hydrogen") else "old"
 
 
 def _switches(
@@ -233,8 +233,3 @@ def _switches(
     left = max(area @ (free - connected), more["heat_pump_share"] + more["wood_share"]) or 1
     shares = {name: (free - connected) * more[goal] / left for goal, name in _GOALS.items()}
     return shares | {NETWORK: connected}, notes
-
-
-def factors(table: str) -> pd.DataFrame:
-    """Carriers × years."""
-    return read_table(f"town/{table}")[[str(year) for year in YEARS]].set_axis(list(YEARS), axis=1)

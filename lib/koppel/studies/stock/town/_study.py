@@ -13,7 +13,7 @@ from koppel.data.sources import check_edition
 from koppel.studies.stock.climate.sites import Site, real_sites, site_weather
 from koppel.studies.stock.dwellings.buildings import standard_buildings
 from koppel.studies.stock.heating._catalogue import operation
-from koppel.studies.stock.town import _accounts, _costs, _hours, _map
+from koppel.studies.stock.town import _accounts, _costs, _fuels, _hours, _map
 from koppel.studies.stock.town._archetypes import RECOVERY, age_classes, envelopes
 from koppel.studies.stock.town._physics import (
     NETWORK,
@@ -201,13 +201,16 @@ def heat_plan(
     is_example = not (register.has_plan or plan._has_rates())
     stock, on_plan = stock_by_year(rows, plan, is_example)
     supply = network_supply(plan, is_example)
+    in_use = stock["heating"].unique()
+    on_fuels = _fuels.on_lacking_rows([*map(_fuels.source_of, in_use), *supply.columns])
+    on_fuels += _costs.on_lacking_prices(in_use)
     accounts = _accounts.ledger(stock, weather.annual, supply, plan.biomethane_share)
     if household_mwh is None:
         national_m2 = sum(building.stock_area_m2 for building in standard_buildings())
         living_m2 = rows["area_m2"][rows["sector"] == "Homes"].sum()
         household_mwh = 1e6 * operation()["household_twh"] * living_m2 / national_m2
     on_weather = [n for n in weather.notes if "_twh" not in n and (real or site.weather)]
-    notes = (*register.notes, *on_bills, *on_plan, *on_weather)
+    notes = (*register.notes, *on_bills, *on_plan, *on_fuels, *on_weather)
     return HeatPlan(
         register,
         plan,

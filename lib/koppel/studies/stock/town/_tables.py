@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from koppel.data.parameters import read_table
+from koppel.studies.stock.town._fuels import YEARS, source_table
 from koppel.studies.stock.town._physics import catalogued, system_of
-from koppel.studies.stock.town._plan import YEARS
 from koppel.studies.stock.town._study import HeatPlan, heating_labels
 
 HEADS = dict(zip(YEARS, ["Today", *map(str, YEARS[1:])], strict=True))
@@ -32,7 +31,7 @@ class Units(NamedTuple):
 
 def labelled(town: HeatPlan) -> pd.DataFrame:
     """The accounts with the names of `source` and `carrier` that the tables show."""
-    sources, book = read_table("town/sources"), town.accounts
+    sources, book = source_table(), town.accounts
     carrier = book["source"].map(sources["carrier"]).map(sources["label"])
     return book.assign(
         carrier=carrier.mask(book["network"], NETWORK_HEAT),

@@ -107,6 +107,8 @@ class Vocabulary:
             self._sheet.refuse(f"row {min(lines)}{more}: unknown {kind} {word[:60]!r}.{hint}")
         kinds = dict.fromkeys(kind for kind, _ in self._unknown)
         advice = [f"Valid for the {kind}: {VALID[kind]}" for kind in kinds]
+        if "heating" in kinds:
+            advice.append(f"Or one of the catalogue's: {', '.join(_further_heatings())}")
         remedy = "To settle these, add `-p words_file words.csv`: a table headed word;meaning."
         self._sheet.stop_at_faults(*advice, *[remedy] * bool(advice))
 
@@ -173,6 +175,15 @@ def year(word: str) -> float | None:
     )
 
 
+def _further_heatings() -> list[str]:
+    """Those that `VALID` does not name, such as a user's, with their words."""
+    named = {heating(word) for word in VALID["heating"].split(", ")}
+    words: dict[str, list[str]] = {name: [] for name in _heatings().values() if name not in named}
+    for word, row in read_rows("stock/heating_names").items():
+        words.get(row["system"], []).append(word)
+    return [name + f" ({', '.join(own)})" * bool(own) for name, own in words.items()]
+
+
 def _spelt(table: str) -> Iterable[tuple[str, str]]:
     for name, row in read_rows(table).items():
         yield from ((word, name) for word in (name, *row["words"].split("|")))
@@ -199,6 +210,7 @@ def _hints(kind: str) -> dict[str, str]:
     words = VALID[kind].split(", ")
     if kind == "heating":
         words += [*read_rows("stock/heating_names"), *dict(_spelt("town/heatings"))]
+        words += _systems().values()
     if kind == "building type":
         words += dict(_spelt("town/uses"))
     return {fold(word): word for word in words}
