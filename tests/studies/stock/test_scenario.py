@@ -182,9 +182,12 @@ def test_the_examples_in_the_manual_are_valid():
         assert Scenario(**{"base": "WV1"} | yaml.safe_load(example)).supply
 
 
-@pytest.mark.parametrize("model", [Scenario, HeatingSystem])
-def test_the_manual_names_every_field(model):
-    page = (ROOT / "docs" / "stock-scenarios.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize(
+    ("model", "heading"), [(Scenario, "Stock scenario"), (HeatingSystem, "HeatingSystem")]
+)
+def test_the_manual_names_every_field(model, heading):
+    page = (ROOT / "docs" / "fields.md").read_text(encoding="utf-8")
+    page = page.partition(f"# {heading}\n")[2].partition("\n#")[0]
     assert [name for name in model.model_fields if f"`{name}`" not in page] == []
 
 
