@@ -11,7 +11,8 @@ import pytest
 from koppel._paths import ROOT
 
 # They need DWD's server or a cluster. tests/pipeline has both, on loopback.
-ELSEWHERE = ("fetch dwd", "weather-2012", "--scheduler")
+# The new fuel needs a working copy with its rows, which the town's tests make.
+ELSEWHERE = ("fetch dwd", "weather-2012", "--scheduler", "methanol")
 COMMANDS = {
     re.sub(r"\s+#.*", "", line)
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]

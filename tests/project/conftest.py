@@ -57,6 +57,7 @@ def own_files(tmp_path, monkeypatch, examples):
         "wind.yml": "tutorial.md",
     }.items():
         (tmp_path / name).write_text(examples(ROOT / "docs" / page, "yaml")[0])
+    shutil.copy(ROOT / "data/raw/district/candidates.yaml", tmp_path)
     pd.DataFrame({"concept": ["A3", "A5"]}).to_excel("cases.xlsx", index=False)
     pd.read_csv("data/raw/stock/examples/town.csv").to_excel("my-town.xlsx", index=False)
     return tmp_path
