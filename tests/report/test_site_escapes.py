@@ -38,12 +38,12 @@ def test_markup_in_a_parameter_is_shown_and_not_run(browser, tmp_path):
 
     page, asked = browser.new_context(offline=True).new_page(), []
     page.on("request", lambda request: asked.append(request.url))
-    for name in ("all-findings", "own"):
+    for name, times in {"all-findings": 1, "own": 2}.items():  # a chapter repeats its headline
         page.goto((tmp_path / "site" / f"{name}.html").as_uri())
         page.locator(".chart").first.scroll_into_view_if_needed()
         page.locator(".chart .role-mark.mark-symbol > *").first.hover(force=True)
         expect(page.locator("#vg-tooltip-element")).to_contain_text("<img id=bad")
-        expect(page.locator("main p", has_text="Of </script><img id=bad")).to_have_count(1)
+        expect(page.locator("main p", has_text="Of </script><img id=bad")).to_have_count(times)
         assert page.locator("#bad, main a[href='x.html']").count() == 0
     expect(page.locator("td").first).to_have_text(LABEL)
     page.goto((tmp_path / "site" / "site-search.html").as_uri() + "?q=onerror")
