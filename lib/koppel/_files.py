@@ -1,6 +1,7 @@
 """Writing a file whole or not at all, and telling whether it has changed."""
 
 import hashlib
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -49,3 +50,11 @@ def keep_only(newest: Path) -> None:
     for old in set(newest.parent.glob(pattern)) - {newest}:
         with suppress(FileNotFoundError, PermissionError):  # another run may be reading it
             old.unlink()
+
+
+def seen_from(folder: Path, file: Path) -> str:
+    """The path from `folder` to `file`, or the whole one if Windows has it on another drive."""
+    try:
+        return os.path.relpath(file, folder)
+    except ValueError:
+        return str(file)

@@ -10,10 +10,9 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
 
-from koppel._files import draft_of
+from koppel._files import draft_of, seen_from
 from koppel._paths import ROOT
 from koppel.pipeline._fetch import _quoted
-from koppel.pipeline._sweep import job
 
 KOPPEL = [sys.executable, "-m", "koppel"]
 
@@ -87,7 +86,7 @@ def test_a_path_is_quoted_for_its_shell(path, word):
 def test_an_input_may_lie_on_another_drive(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(os.path, "relpath", ntpath.relpath)
-        name = job._seen_from(PureWindowsPath("C:/sweep"), PureWindowsPath("D:/load.csv"))
+        name = seen_from(PureWindowsPath("C:/sweep"), PureWindowsPath("D:/load.csv"))
     assert name == r"D:\load.csv"
 
 

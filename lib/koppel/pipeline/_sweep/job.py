@@ -1,12 +1,12 @@
 """One case as it is handed to whatever runs it, and what comes back."""
 
-import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from koppel._errors import InputError
+from koppel._files import seen_from
 from koppel.data._mappings import read_as_written
 from koppel.pipeline._sweep.cases import existing_file
 
@@ -36,15 +36,8 @@ def input_files(parameters: Mapping[str, Any], folder: Path) -> dict[str, Path]:
         with suppress(InputError):  # the case itself will say what is wrong with it
             for text in _texts(read_as_written(document)):
                 if file := existing_file(text, document.parent):
-                    found[_seen_from(folder, file)] = file
+                    found[seen_from(folder, file)] = file
     return found
-
-
-def _seen_from(folder: Path, file: Path) -> str:
-    try:
-        return os.path.relpath(file, folder)
-    except ValueError:  # on another drive
-        return str(file)
 
 
 def _texts(value: Any) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """A country's energy system: one schema for files, validation, the form and the manual."""
 
-import os
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -9,7 +8,7 @@ import yaml
 from pydantic import Field, model_validator
 
 from koppel._errors import InputError, unknown
-from koppel._files import draft_of
+from koppel._files import draft_of, seen_from
 from koppel._paths import RAW
 from koppel._schema import field_error
 from koppel.data._documents import Document
@@ -179,9 +178,4 @@ def _plain(value: Any, folder: Path) -> Any:
         return {key: _plain(item, folder) for key, item in value.items()}
     if isinstance(value, tuple):
         return [_plain(item, folder) for item in value]
-    if not isinstance(value, Path):
-        return value
-    try:
-        return os.path.relpath(value.resolve(), folder.resolve())
-    except ValueError:  # on another drive, under Windows
-        return str(value.resolve())
+    return seen_from(folder.resolve(), value.resolve()) if isinstance(value, Path) else value
