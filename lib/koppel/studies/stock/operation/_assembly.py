@@ -86,7 +86,8 @@ def system_table(scenario: Scenario, inputs: Inputs) -> pd.DataFrame:
         else np.repeat([group[name] for group in groups], len(sites))
         for name, first in groups[0].items()
     }
-    return pd.DataFrame({name: values[whole["buildings"] > 0] for name, values in whole.items()})
+    is_built = whole["buildings"] > 0
+    return pd.DataFrame({name: values[is_built] for name, values in whole.items()})
 
 
 def assemble(scenario: Scenario, table: pd.DataFrame) -> Stock:
