@@ -1,5 +1,6 @@
 import re
 import shutil
+import subprocess
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,15 @@ import pytest
 
 from koppel._paths import ROOT
 from koppel.data.reference_years import reference_year
+
+
+@pytest.fixture(scope="session")
+def release():
+    """The released commit."""
+    commit = "590955b"
+    if subprocess.run(["git", "cat-file", "-e", commit], cwd=ROOT, capture_output=True).returncode:
+        pytest.skip("this checkout lacks the released commit")
+    return commit
 
 
 @pytest.fixture(scope="session")

@@ -10,16 +10,13 @@ import pytest
 
 from koppel._paths import MARK, ROOT
 
-RELEASE = "590955b"
 pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
-def copy(tmp_path):
-    command = ["git", "archive", RELEASE, "notebooks", "data/raw", "sweeps"]
-    packed = subprocess.run(command, cwd=ROOT, capture_output=True)
-    if packed.returncode:
-        pytest.skip("this checkout lacks the released commit")
+def copy(tmp_path, release):
+    command = ["git", "archive", release, "notebooks", "data/raw", "sweeps"]
+    packed = subprocess.run(command, cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
         archive.extraction_filter = lambda member, _: member
         archive.extractall(tmp_path)
