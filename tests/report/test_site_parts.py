@@ -7,15 +7,16 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from koppel.report._blocks import blocks
+from koppel.report._blocks import Block, blocks
 from koppel.report._gather import Entry
-from koppel.report._markup import prose
+from koppel.report._markup import prose, said
 from koppel.report._record import Record
 from koppel.report.site._docstrings import docstring_html
 from koppel.report.site._lessons import CLAIMS, headline_of, lessons
 from koppel.report.site._links import Links
 from koppel.report.site._manual import manual_pages
 from koppel.report.site._page import text_of
+from koppel.report.site._results import _without_echo
 
 README = """\
 ## Manual
@@ -152,3 +153,12 @@ def test_only_the_cells_that_the_notebook_folds_are_folded(tmp_path):
     found = blocks(Entry("own", "Own", source, tmp_path), lambda *_: None)
     shown = [(block.kind, text_of(block.content)) for block in found]
     assert shown == [("code", "a"), ("folded", "b c"), ("code", "d")]
+
+
+def test_a_headline_is_not_said_twice_before_the_first_section():
+    answer, section = Block("html", said("**Ten** GW.")), Block("html", prose("## Method"))
+    opening = Block("html", prose("# Title"))
+    assert _without_echo([opening, answer, section], ["**Ten** GW."]) == [opening, section]
+    later = [opening, section, answer]
+    assert _without_echo(later, ["**Ten** GW."]) == later
+    assert _without_echo(later, []) == later

@@ -11,6 +11,7 @@ from koppel.report import _blocks
 from koppel.report import _standing as standing
 from koppel.report._gather import Entry
 from koppel.report._index import INTRODUCTION, result_index
+from koppel.report._markup import said
 from koppel.report._measured_findings import kept_findings
 from koppel.report._ratios import ratio_figure
 from koppel.report._record import Record
@@ -104,6 +105,8 @@ def result_pages(
     ]
     for entry in entries:
         blocks = _blocks.blocks(entry, links.seen_from(entry.notebook))
+        if entry.name not in kept:
+            blocks = _without_echo(blocks, records[entry.name].findings)
         shown = {f"{block.name}.csv" for block in blocks if block.kind in ("table", "scores")}
         more = sorted(f.name for f in (entry.run / "tables").glob("*.*") if f.name not in shown)
         body = templates.get_template("chapter.html").render(
@@ -117,6 +120,16 @@ def result_pages(
         "scorecard.svg": ratios.svg,
         **{f"scorecard-shares-{edition}.csv": table.csv() for edition, table in shares.items()},
     }
+
+
+def _without_echo(blocks: list[_blocks.Block], findings: Sequence[str]) -> list[_blocks.Block]:
+    """The page repeats the first finding below its opening. Before any section, once is enough."""
+    for number, block in enumerate(blocks):
+        if block.kind == "html" and "<h2" in block.content:
+            break
+        if findings and block.content == said(findings[0]):
+            return blocks[:number] + blocks[number + 1 :]
+    return blocks
 
 
 def _parts(entries: Sequence[Entry], records: dict[str, Record]) -> dict[str, Any]:
