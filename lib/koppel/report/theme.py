@@ -107,7 +107,9 @@ def _koppel() -> alt.theme.ThemeConfig:
         "view": {"continuousWidth": 640, "continuousHeight": 260, "stroke": None},
         "title": {"anchor": "start", "fontSize": 14, "color": _INK, "subtitleColor": "#555555"},
         "axis": {**text, **lines, "labelLimit": 320},
-        "axisX": {"grid": False},
+        "axisX": {"grid": False, "labelSeparation": 4},
+        # By default there are so many that labels give way to their neighbours.
+        "axisXQuantitative": {"tickCount": 5},
         "legend": {**text, "labelLimit": 320, "symbolOpacity": 1},
         "header": {**text, "labelFontWeight": "bold"},
         "mark": {"color": _PALETTE[0], "tooltip": True},
