@@ -19,7 +19,7 @@ from hypothesis import HealthCheck, settings
 
 from koppel._paths import ROOT
 from koppel.pipeline._chapters import Notebook
-from koppel.pipeline._jobs import ONE_THREAD
+from koppel.pipeline._processes import ONE_THREAD
 from koppel.pipeline._run import begin_result
 from koppel.report._record import FOLDER_VARIABLE, LIVE_ONLY
 

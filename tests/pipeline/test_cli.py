@@ -7,14 +7,14 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from koppel.pipeline import _execute
+from koppel.pipeline._execute import parent
 from koppel.pipeline.cli import main
 
 
 @pytest.fixture(autouse=True)
 def toy(tmp_path, monkeypatch, write_chapter):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(_execute, "execute", lambda *_: pytest.fail("a kernel was started"))
+    monkeypatch.setattr(parent, "execute", lambda *_: pytest.fail("a kernel was started"))
     return write_chapter(tmp_path / "toy.ipynb")
 
 

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 from koppel.pipeline._chapters import Notebook
-from koppel.pipeline._execute import needs_kernel
+from koppel.pipeline._execute.parent import needs_kernel
 from koppel.pipeline._folders import files_in
 from koppel.pipeline.cli import main
 
@@ -207,7 +207,7 @@ sys.modules[spec.name].one()"""
 
 
 def test_a_long_run_shows_its_cell(write_chapter, monkeypatch, capsys):
-    monkeypatch.setattr("koppel.pipeline._progress._LOG_EVERY_S", 0.2)
+    monkeypatch.setattr("koppel.pipeline._execute.progress._LOG_EVERY_S", 0.2)
     write_chapter(Path("toy.ipynb"), "import time\ntime.sleep(2)", "pass")
     assert main(["run", "toy.ipynb", "-p", "size_kw", "1"]) == 0
     assert "toy: cell 3 of 4" in capsys.readouterr().err

@@ -10,7 +10,7 @@ import pytest
 
 from koppel import InputError
 from koppel._typed import DoubtWarning
-from koppel.pipeline import _execute
+from koppel.pipeline._execute import parent
 from koppel.pipeline._sweep.cases import read_sweep
 from koppel.pipeline.cli import main
 
@@ -24,7 +24,7 @@ def run(tmp_path, monkeypatch, capsys):
 
     def run(*arguments):
         given = {}
-        monkeypatch.setattr(_execute, "execute", lambda _, changes, __: given.update(changes))
+        monkeypatch.setattr(parent, "execute", lambda _, changes, __: given.update(changes))
         status = main(["run", *map(str, arguments), "--json", "--out", str(tmp_path / "out")])
         return status, given, capsys.readouterr().err
 

@@ -12,7 +12,7 @@ from koppel.data.sources import check_edition
 from koppel.pipeline._chapters import Notebook, chapters
 from koppel.pipeline._exit import exit_status
 from koppel.pipeline._imports import import_jsonschema_lightly
-from koppel.pipeline._jobs import job_count
+from koppel.pipeline._processes import job_count, python
 from koppel.pipeline._run import RunError
 from koppel.pipeline._stamps import Stamp, chapter_stamp, data_stamp, edition_of, site_stamp
 from koppel.report._gather import Entry, gather
@@ -49,7 +49,7 @@ def build(notebooks: Sequence[Notebook], data: str = "standard") -> None:
     # The measured edition's files may lie in a mirror, which no stamp watches.
     if not (prepared := data_stamp()).is_fresh() or data != "standard":
         _say(f"Preparing the {data} edition")
-        if subprocess.run(_python("koppel.data._prepare", data), cwd=ROOT).returncode:
+        if subprocess.run(python("koppel.data._prepare", data), cwd=ROOT).returncode:
             raise RunError(f"the {data} edition could not be prepared")
         prepared.renew()
     stamps = {notebook.name: chapter_stamp(notebook, data) for notebook in notebooks}
@@ -81,7 +81,7 @@ def _next(waiting: Sequence[Notebook], running: Iterable[Notebook]) -> Notebook:
 def _run(name: str, stamp: Stamp, data: str) -> tuple[bool, str]:
     _say(f"Running {name}")
     start = time.monotonic()
-    command = _python("koppel", "run", name, "--out", str(stamp.folder))
+    command = python("koppel", "run", name, "--out", str(stamp.folder))
     if data != "standard":
         command += ["-p", "data", data]
     process = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
@@ -89,10 +89,6 @@ def _run(name: str, stamp: Stamp, data: str) -> tuple[bool, str]:
         return False, f"FAILED\n{process.stderr.rstrip()}"
     stamp.renew()
     return True, f"took {time.monotonic() - start:.0f} s"
-
-
-def _python(module: str, *arguments: str) -> list[str]:
-    return [sys.executable, "-P", "-m", module, *arguments]
 
 
 def _say(text: str) -> None:

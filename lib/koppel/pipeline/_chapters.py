@@ -14,6 +14,7 @@ from koppel._paths import NOTEBOOKS, SHIPPED
 
 _OPENING = re.compile(r"chapter = Chapter\((data=)?data(, study='[\w-]+')?\)")
 _METHOD = re.compile(r"chapter\.(?!data$|_)\w+")
+_STUDY_IMPORT = re.compile(r"koppel\.studies(?:\.\w+| import (?:\([^)]*|.*))")
 # The names through which code can learn the edition.
 _WATCHED = {"data", "chapter", "eval", "exec", "get_ipython", "globals", "locals", "vars"}
 
@@ -40,8 +41,7 @@ class Notebook:
     @cached_property
     def studies(self) -> set[str]:
         """Its part's study, and all words of its imports from `koppel.studies`."""
-        code = "\n".join(cell["source"] for cell in self.cells if cell["type"] == "code")
-        imports = " ".join(re.findall(r"koppel\.studies(?:\.\w+| import (?:\([^)]*|.*))", code))
+        imports = " ".join(_STUDY_IMPORT.findall(self.code))
         return {self.part, *re.findall(r"\w+", imports)} - {"koppel", "studies", "import"}
 
     @cached_property
@@ -62,6 +62,10 @@ class Notebook:
             raise InputError(f"{self.path}: is not a readable notebook") from None
 
     @property
+    def code(self) -> str:
+        return "\n".join(cell["source"] for cell in self.cells if cell["type"] == "code")
+
+    @property
     def title(self) -> str:
         prose = "\n".join(cell["source"] for cell in self.cells if cell["type"] == "markdown")
         heading = re.search(r"^# +(.+)", prose, re.MULTILINE)
@@ -77,13 +81,17 @@ class Notebook:
         except InputError as error:
             raise InputError(f"{self.path}, parameters cell: {error}") from None
 
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return {name: parameter.default for name, parameter in self.parameters.items()}
+
     @cached_property
     def uses_edition(self) -> bool:
         """False only if `data` goes nowhere but into `Chapter`, and is not read back from it."""
         if "data" not in self.parameters:
             return False
         try:
-            code = ast.parse("\n".join(c["source"] for c in self.cells if c["type"] == "code"))
+            code = ast.parse(self.code)
         except SyntaxError:  # IPython's magics can do anything
             return True
         harmless: set[ast.AST] = set()

@@ -2,12 +2,12 @@
 
 import hashlib
 import json
-import os
 import platform
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -18,12 +18,19 @@ from koppel._source import library_digest
 from koppel.data.sources import source_hashes
 from koppel.pipeline._chapters import Notebook
 from koppel.pipeline._folders import GENERATOR
+from koppel.report._record import Record
 
 _FORMAT = 1
+_sources = cache(source_hashes)  # a sweep asks for each case
 
 
-def provenance(notebook: Notebook, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """All that is known before the run starts. `parameters` includes the defaults."""
+def provenance(
+    notebook: Notebook, parameters: Mapping[str, Any], inputs: Mapping[str, str]
+) -> dict[str, Any]:
+    """All that is known before the run starts.
+
+    `parameters` includes the defaults, and `inputs` has the SHA-256 of the files that they name.
+    """
     return {
         "format": _FORMAT,
         "generator": GENERATOR,
@@ -31,16 +38,23 @@ def provenance(notebook: Notebook, parameters: Mapping[str, Any]) -> dict[str, A
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "data": parameters.get("data"),
         "parameters": dict(parameters),
-        "inputs": {name: file_digest(Path(name).expanduser()) for name in _files(parameters)},
-        "sources": source_hashes(parameters.get("data", "standard")),
+        "inputs": dict(inputs),
+        "sources": _sources(parameters.get("data", "standard")),
         "code": koppel_code() | {"chapter_sha256": digest(notebook.cells)},
         "python": platform.python_version(),
         "packages": _packages(),
     }
 
 
+def with_record(origin: dict[str, Any], record: Record) -> dict[str, Any]:
+    """The same, with what the chapter has entered while it ran."""
+    entered = {"inputs": origin["inputs"] | record.inputs, "solver": record.solver}
+    return origin | entered | ({"used": record.used} if record.used else {})
+
+
+@cache
 def koppel_code() -> dict[str, str]:
-    """Which Koppel this is."""
+    """Which Koppel this is. A process runs what it has loaded, whatever is on its disk by now."""
     return {
         "version": metadata.version("koppel"),
         "library_sha256": library_digest(),
@@ -70,12 +84,7 @@ def digest(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def _files(parameters: Mapping[str, Any]) -> list[str]:
-    values = [v for p in parameters.values() for v in (p if isinstance(p, list) else [p])]
-    # os.path takes text that cannot be a path for no file, where pathlib raises.
-    return [v for v in values if isinstance(v, str) and os.path.isfile(os.path.expanduser(v))]  # noqa: PTH111, PTH113
-
-
+@cache
 def _packages() -> dict[str, str]:
     versions = {}
     for requirement in metadata.requires("koppel") or []:

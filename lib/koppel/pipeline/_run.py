@@ -1,21 +1,21 @@
 """One run of one chapter, from its parameters to its result folder."""
 
-import os
 import shutil
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from koppel._files import file_digest
 from koppel._parameter_cell import validate
-from koppel._paths import NOTEBOOKS
 from koppel._scratch import scratch_folder
 from koppel._typed import DoubtWarning
 from koppel.data.sources import check_edition
 from koppel.pipeline._chapters import Notebook
 from koppel.pipeline._folders import PROVENANCE, files_in, publish, require_replaceable
-from koppel.pipeline._provenance import provenance
+from koppel.pipeline._inputs import check_scenarios, named_files
+from koppel.pipeline._provenance import provenance, with_record
 from koppel.report._record import Record, write_json
 
 if TYPE_CHECKING:
@@ -30,19 +30,6 @@ def begin_result(folder: Path) -> None:
     """Write what makes the folder complete even if the notebook has no `Chapter`."""
     Record().write(folder)
     write_json(folder / "summary.json", {})
-
-
-def check_scenarios(notebook: Notebook, cases: Iterable[Mapping[str, Any]], folder: Path) -> None:
-    """Read the scenario files that a chapter is given, so that their doubts reach the terminal."""
-    texts = {value for case in cases for value in case.values() if isinstance(value, str)}
-    names = sorted(text for text in texts if text.lower().endswith((".yaml", ".yml", ".toml")))
-    # A user's own notebook may read such files in a way of its own.
-    if names and notebook.path.is_relative_to(NOTEBOOKS):
-        from koppel.data._mappings import read_mapping
-
-        for path in (folder / os.path.expanduser(name) for name in names):  # noqa: PTH111
-            if os.path.isfile(path):  # noqa: PTH113
-                read_mapping(path)
 
 
 @contextmanager
@@ -67,14 +54,15 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path) -> "Answer":
     doubts: list[str] = []
     with _noting(doubts):
         changes = validate(notebook.parameters, given)
-        parameters = {name: p.default for name, p in notebook.parameters.items()} | changes
+        parameters = notebook.defaults | changes
         check_edition(parameters.get("data", "standard"))
         check_scenarios(notebook, [changes], Path())
     out = out.expanduser().resolve()
     require_replaceable(out)
-    origin = provenance(notebook, parameters)
+    inputs = {name: file_digest(file) for name, file in named_files(parameters, Path()).items()}
+    origin = provenance(notebook, parameters, inputs)
 
-    from koppel.pipeline._execute import CellError, execute  # slow, so after the checks
+    from koppel.pipeline._execute.parent import CellError, execute  # slow, so after the checks
 
     failed = out.with_name(f"{out.name}.failed.ipynb")
     with scratch_folder() as scratch:
@@ -88,9 +76,7 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path) -> "Answer":
             executed = folder / "notebook.ipynb"
             shutil.copyfile(executed if executed.exists() else notebook.path, failed)
             raise RunError(f"{notebook.name}: {error}\nThe notebook is kept as {failed}") from None
-        record = Record.read(folder)
-        origin |= {"inputs": origin["inputs"] | record.inputs, "solver": record.solver}
-        origin |= {"used": record.used} if record.used else {}
+        origin = with_record(origin, Record.read(folder))
         answer = _hand_on(folder, notebook, origin, doubts)
         write_json(folder / PROVENANCE, origin | {"files": files_in(folder)})
         publish(folder, out)

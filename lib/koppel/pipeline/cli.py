@@ -119,7 +119,7 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _sweep(options: argparse.Namespace) -> None:
-    from koppel.pipeline._jobs import job_count
+    from koppel.pipeline._processes import job_count
     from koppel.pipeline._sweep import run_sweep
     from koppel.pipeline._sweep.cases import read_sweep
 

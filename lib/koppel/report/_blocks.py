@@ -11,6 +11,7 @@ from markupsafe import Markup
 
 from koppel.report import _markup
 from koppel.report._gather import Entry
+from koppel.report._markdown import without_colours
 from koppel.report._scoring import PUBLISHED_HEADER
 
 
@@ -74,7 +75,7 @@ def shown_by(output: dict[str, Any], run: Path) -> Iterator[Block]:
     elif "text/markdown" in data:
         yield Block("html", _markup.said("".join(data["text/markdown"])))
     elif text := "".join(data.get("text/plain") or output.get("text", "")):
-        yield Block("text", re.sub(r"\x1b\[[\d;]*m", "", text))
+        yield Block("text", without_colours(text))
 
 
 def _table(run: Path, name: str, escaped_html: str) -> Block:

@@ -8,7 +8,7 @@ from pathlib import Path
 from koppel.pipeline._run import RunError
 from koppel.pipeline._sweep.cases import Sweep
 from koppel.pipeline._sweep.folder import Cases, claimed
-from koppel.pipeline._sweep.job import Job
+from koppel.pipeline._sweep.one_case import Job
 from koppel.pipeline._sweep.results import Row, write_chart, write_table
 
 
@@ -23,11 +23,9 @@ def run_sweep(sweep: Sweep, out: Path, *, jobs: int, scheduler: str | None, full
     for note in sweep.notes:
         print(f"koppel: note: {note}", file=sys.stderr)
     with claimed(out):
-        notebook, cases = (
-            sweep.notebook.path.read_text(encoding="utf-8"),
-            Cases(sweep, out, full=full),
-        )
-        keys = [cases.key(case) for case in sweep.cases]
+        notebook = sweep.notebook.path.read_text(encoding="utf-8")
+        cases = Cases(sweep, out, full=full)
+        keys = cases.keys
         ended = {key: ("", found) for key in keys if (found := cases.summary(key)) is not None}
         due = {
             key: Job(notebook, case, str(sweep.folder), full)

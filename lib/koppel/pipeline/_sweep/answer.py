@@ -15,7 +15,7 @@ from koppel._files import draft_of, file_digest
 from koppel.pipeline._folders import PROVENANCE
 from koppel.pipeline._provenance import provenance
 from koppel.pipeline._sweep.cases import Sweep
-from koppel.pipeline._sweep.results import Row, result_keys
+from koppel.pipeline._sweep.results import Row, result_keys, swept_counts
 from koppel.report._answer.content import inputs_of, plain
 from koppel.report._answer.names import Name, as_text, name_of
 from koppel.report._answer.page import render
@@ -50,17 +50,16 @@ def withdraw(out: Path) -> None:
 
 def write(sweep: Sweep, rows: Sequence[Row], figure: "Figure | None", out: Path) -> None:
     notebook, first = sweep.notebook, rows[0].parameters
-    swept = [name for name in first if len({as_text(row.parameters[name]) for row in rows}) > 1]
-    defaults = {name: parameter.default for name, parameter in notebook.parameters.items()}
-    fixed = {name: value for name, value in (defaults | first).items() if name not in swept}
+    swept = list(swept_counts(rows))
+    fixed = {name: v for name, v in (notebook.defaults | first).items() if name not in swept}
     inputs = inputs_of(fixed, notebook.parameters)
     names = {key: name_of(key, notebook.name) for key in result_keys(rows)}
     files, notes, stand_ins = _of_cases(rows, out)
     for note in notes:
         if "Warning: " in note:  # The cases' kernels have no terminal.
             print(f"koppel: {printable(note)}", file=sys.stderr)
-    origin = provenance(notebook, {"data": fixed["data"]} if "data" in fixed else {})
-    origin["inputs"], notes = files, [*sweep.notes, *notes]
+    origin = provenance(notebook, {"data": fixed["data"]} if "data" in fixed else {}, files)
+    notes = [*sweep.notes, *notes]
     findings = _findings(rows, swept, names)
 
     def cases(value: Any) -> list[list[Any]]:

@@ -14,7 +14,7 @@ from koppel._typed import Listed, Numeral, check_commas, warn
 from koppel.data._mappings import read_as_written
 from koppel.data.sources import check_edition
 from koppel.pipeline._chapters import Notebook, chapter
-from koppel.pipeline._run import check_scenarios
+from koppel.pipeline._inputs import check_scenarios, named_files
 from koppel.pipeline._sweep.case_table import Case, read_case_table
 
 MOST_CASES = 10_000
@@ -103,20 +103,11 @@ def _checked(case: Case, notebook: Notebook, folder: Path) -> dict[str, Any]:
     check_edition(values.get("data", "standard"))
     for name, value in values.items():
         is_path = name.endswith("_file") and value and isinstance(value, str)
-        if is_path and not existing_file(value, folder):
+        if is_path and not named_files(value, folder):
             raise InputError(
                 f"{name}: there is no file {value!r}; paths start from {folder.resolve()}"
             )
     return values
-
-
-def existing_file(text: str, folder: Path) -> Path | None:
-    """The file that a text names, if it does."""
-    try:
-        path = folder / Path(text).expanduser()
-        return path if path.is_file() else None
-    except (OSError, ValueError, RuntimeError):  # too long, or otherwise no path
-        return None
 
 
 def _require_count(key: str, count: int) -> None:

@@ -11,14 +11,14 @@ from typing import Any
 
 from koppel._errors import InputError
 from koppel._scratch import scratch_folder
+from koppel.pipeline._inputs import DOCUMENTS, input_files
 from koppel.pipeline._provenance import koppel_code
 from koppel.pipeline._run import RunError
-from koppel.pipeline._sweep.job import DOCUMENTS, Job, Outcome, input_files
 from koppel.pipeline._sweep.local import new_runner
+from koppel.pipeline._sweep.one_case import Job, Outcome
 
 _NEEDS_POSIX = "a cluster needs Linux or macOS at both ends, as it shares their paths; or use WSL"
 _own = threading.local()
-_code = cache(koppel_code)  # a worker runs what it has loaded, whatever is on its disk by now
 
 
 def run_on(address: str, jobs: Mapping[str, Job]) -> Generator[tuple[str, Outcome], None, None]:
@@ -36,8 +36,8 @@ def run_on(address: str, jobs: Mapping[str, Job]) -> Generator[tuple[str, Outcom
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: {error}") from None
     with client:
-        for worker, theirs in client.run(_worker_code, on_error="return").items():
-            if fault := _mismatch(theirs, _code()):
+        for worker, theirs in client.run(koppel_code, on_error="return").items():
+            if fault := _mismatch(theirs, koppel_code()):
                 raise InputError(f"the worker {worker} is refused: {fault}")
 
         @cache
@@ -53,7 +53,7 @@ def run_on(address: str, jobs: Mapping[str, Job]) -> Generator[tuple[str, Outcom
             files = {path: sent(path) for path in paths.values()}
             rooted = {text: path for text, path in paths.items() if text.startswith(("/", "~"))}
             # Wrapped, because Dask would look for its own keys among the parameters' texts.
-            keys[client.submit(_Task(job, _code(), rooted), files, pure=False)] = key
+            keys[client.submit(_Task(job, koppel_code(), rooted), files, pure=False)] = key
         for future in distributed.as_completed(keys, loop=client.loop):
             try:
                 outcome = future.result()
@@ -63,10 +63,6 @@ def run_on(address: str, jobs: Mapping[str, Job]) -> Generator[tuple[str, Outcom
                 outcome = Outcome(f"{type(error).__name__}: {error}", {})
             yield keys.pop(future), outcome
             future.release()
-
-
-def _worker_code() -> dict[str, str]:
-    return _code()
 
 
 def _mismatch(theirs: Any, ours: dict[str, str]) -> str:
@@ -84,7 +80,7 @@ class _Task:
 
     def __call__(self, files: Mapping[str, bytes]) -> Outcome:
         """On a worker: rebuild the files' paths below a scratch folder, and run the case there."""
-        if fault := _mismatch(_code(), self.code):  # it has joined during the sweep
+        if fault := _mismatch(koppel_code(), self.code):  # it has joined during the sweep
             return Outcome(f"the worker is refused: {fault}", {})
         if os.sep != "/":
             return Outcome(f"the worker is refused: {_NEEDS_POSIX}", {})

@@ -2,23 +2,21 @@
 
 import json
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from koppel._errors import InputError
 from koppel._files import draft_of, file_digest
 from koppel._locks import LOCK_FILE, BusyError, locked
 from koppel._scratch import scratch_folder
-from koppel.data.sources import source_hashes
-from koppel.pipeline._folders import GENERATOR, PROVENANCE, own_files, publish
-from koppel.pipeline._provenance import digest, provenance
-from koppel.pipeline._sweep.cases import Sweep, existing_file
-from koppel.pipeline._sweep.job import Outcome, input_files
-from koppel.report._record import write_json
+from koppel.pipeline._folders import GENERATOR, PROVENANCE, files_in, own_files, publish
+from koppel.pipeline._inputs import input_files, named_files
+from koppel.pipeline._provenance import digest, provenance, with_record
+from koppel.pipeline._sweep.cases import Sweep
+from koppel.pipeline._sweep.one_case import Outcome
+from koppel.report._record import Record, write_json
 
 _MARK = "sweep.json"
 _CONTENT = {"format": 1, "generator": GENERATOR}
@@ -61,15 +59,16 @@ class Cases:
 
     def __init__(self, sweep: Sweep, out: Path, *, full: bool) -> None:
         self._sweep, self._folder, self._full = sweep, out / "cases", full
-        self._defaults = {name: p.default for name, p in sweep.notebook.parameters.items()}
-        self._shared = provenance(sweep.notebook, {})
         self._digest = cache(file_digest)
-        self._sources = cache(source_hashes)
+        self.keys: list[str] = []
+        """In the order of the sweep's cases."""
         # Taken before anything runs, so that a file edited meanwhile counts as changed next time.
-        self._origins = {self.key(case): self._origin(case) for case in sweep.cases}
-
-    def key(self, case: Mapping[str, Any]) -> str:
-        return digest([self._sweep.notebook.name, self._defaults | dict(case)])[:16]
+        self._origins = {}
+        for case in sweep.cases:
+            parameters = sweep.notebook.defaults | case
+            inputs = self._digests(input_files(parameters, sweep.folder))
+            self.keys.append(key := digest([sweep.notebook.name, parameters])[:16])
+            self._origins[key] = provenance(sweep.notebook, parameters, inputs) | {"full": full}
 
     def summary(self, key: str) -> dict[str, float] | None:
         """A case's results, if it has some that are whole and up to date."""
@@ -93,33 +92,21 @@ class Cases:
                 with draft_of(failed) as draft:
                     draft.write_bytes(notebook)
             return
-        record, origin = json.loads(outcome.files["report.json"]), self._origins[key]
-        origin = origin | {"inputs": self._digests(record["inputs"]) | origin["inputs"]}
         with scratch_folder() as scratch:
+            result = Path(scratch, "result").resolve()
             for name, content in outcome.files.items():
-                if not (path := Path(scratch, "result", name).resolve()).is_relative_to(
-                    Path(scratch, "result").resolve()
-                ):
+                if not (path := (result / name).resolve()).is_relative_to(result):
                     raise OSError(f"a case returned a file outside its folder: {name}")
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(content)
-            written = {"solver": record["solver"], "files": sorted(outcome.files)}
-            written |= {"used": record["used"]} if record.get("used") else {}
-            write_json(Path(scratch, "result", PROVENANCE), origin | written)
-            publish(Path(scratch, "result"), self._folder / key)
+            record, origin = Record.read(result), self._origins[key]
+            # The files as they are here, and not as a worker had them.
+            record.inputs = self._digests(record.inputs) | origin["inputs"]
+            origin = with_record(origin, record) | {"files": files_in(result)}
+            write_json(result / PROVENANCE, origin)
+            publish(result, self._folder / key)
         failed.unlink(missing_ok=True)
 
-    def _origin(self, case: Mapping[str, Any]) -> dict[str, Any]:
-        parameters = self._defaults | dict(case)
-        return self._shared | {
-            "started": datetime.now(UTC).isoformat(timespec="seconds"),
-            "data": parameters.get("data"),
-            "parameters": parameters,
-            "inputs": self._digests(input_files(parameters, self._sweep.folder)),
-            "sources": self._sources(parameters.get("data", "standard")),
-            "full": self._full,
-        }
-
-    def _digests(self, names: Mapping[str, Any]) -> dict[str, str]:
-        files = {name: existing_file(name, self._sweep.folder) for name in names}
-        return {name: self._digest(file) for name, file in files.items() if file}
+    def _digests(self, names: Iterable[str]) -> dict[str, str]:
+        files = named_files(list(names), self._sweep.folder)
+        return {name: self._digest(file) for name, file in files.items()}

@@ -45,7 +45,7 @@ def serve(sweep: Connection, scratch: Path) -> None:
 
 
 def _warm(notebook: str) -> None:
-    from koppel.pipeline._sweep import engine
+    from koppel.pipeline._execute import engine
 
     engine.shell()
     for name in dict.fromkeys(_WARMED.findall(notebook)):

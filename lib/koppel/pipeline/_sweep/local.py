@@ -1,12 +1,10 @@
 """Running cases on this machine."""
 
 import os
-import pickle
 import queue
 import signal
 import socket
 import subprocess
-import sys
 import threading
 from collections.abc import Generator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -15,9 +13,11 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from koppel._scratch import scratch_folder
-from koppel.pipeline._jobs import ONE_THREAD
+from koppel.pipeline._processes import ONE_THREAD, child, python
 from koppel.pipeline._sweep import one_case
-from koppel.pipeline._sweep.job import Job, Outcome
+from koppel.pipeline._sweep.one_case import Job, Outcome
+
+_WATCH_S = 0.05
 
 
 class _Forking:
@@ -32,7 +32,7 @@ class _Forking:
         self._connection = Connection(os.dup(self._socket.fileno()))
         with far:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "koppel.pipeline._sweep.forks", str(far.fileno())],
+                python("koppel.pipeline._sweep.forks", str(far.fileno())),
                 pass_fds=[far.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
@@ -64,30 +64,17 @@ class _Spawning:
     """Starts Python anew for each case, which pays for the imports each time."""
 
     def __init__(self) -> None:
-        self._is_closed, self._starting = False, threading.Lock()
-        self._process: subprocess.Popen[bytes] | None = None
+        self._closed = threading.Event()
 
     def run(self, job: Job) -> Outcome:
         with scratch_folder() as scratch:
-            Path(scratch, one_case.JOB).write_bytes(pickle.dumps(job))
-            with self._starting:
-                if self._is_closed:
-                    return Outcome("the sweep was stopped", {})
-                self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", one_case.__name__, scratch],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    env=os.environ | ONE_THREAD,
-                )
-            self._process.wait()
+            with child(one_case.__name__, [job, scratch], os.environ | ONE_THREAD) as process:
+                while process.poll() is None and not self._closed.is_set():
+                    self._closed.wait(_WATCH_S)
             return one_case.outcome_in(Path(scratch))
 
     def close(self) -> None:
-        with self._starting:
-            self._is_closed = True
-        if self._process:
-            self._process.kill()
-            self._process.wait()
+        self._closed.set()
 
 
 def new_runner() -> _Forking | _Spawning:

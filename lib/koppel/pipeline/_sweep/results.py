@@ -47,9 +47,8 @@ def write_table(rows: Sequence[Row], out: Path) -> None:
 def write_chart(rows: Sequence[Row], out: Path, chapter: str = "") -> "Figure | None":
     """`results.svg`: each result that moves against each swept parameter."""
     rows = [row for row in rows if not row.error]
-    values = {n: [row.parameters[n] for row in rows] for n in (rows[0].parameters if rows else ())}
-    counts = {name: len(set(map(as_text, own))) for name, own in values.items()}
-    swept = [name for name in values if counts[name] > 1][: _MOST_PANELS[1]]
+    counts = swept_counts(rows)
+    swept = list(counts)[: _MOST_PANELS[1]]
     moving = (
         r for r in result_keys(rows) if len({f"{x.summary.get(r, 0):z.6g}" for x in rows}) > 1
     )
@@ -64,7 +63,7 @@ def write_chart(rows: Sequence[Row], out: Path, chapter: str = "") -> "Figure | 
     from koppel.report import theme
     from koppel.report._figures import Figure
 
-    is_number = {name: all(type(v) in (int, float) for v in values[name]) for name in swept}
+    is_number = {p: all(type(row.parameters[p]) in (int, float) for row in rows) for p in swept}
     named = [name_of(result, chapter) for result in results]
     # Fields go by number: to Vega-Lite, a dot or a colon in a name is syntax.
     data = [
@@ -107,3 +106,10 @@ def write_chart(rows: Sequence[Row], out: Path, chapter: str = "") -> "Figure | 
 
 def result_keys(rows: Sequence[Row]) -> list[str]:
     return list(dict.fromkeys(name for row in rows for name in row.summary))
+
+
+def swept_counts(rows: Sequence[Row]) -> dict[str, int]:
+    """Each parameter that differs between the rows, with the number of its values."""
+    names = rows[0].parameters if rows else ()
+    counts = {name: len({as_text(row.parameters[name]) for row in rows}) for name in names}
+    return {name: count for name, count in counts.items() if count > 1}

@@ -2,26 +2,22 @@
 
 import io
 import json
-import logging
 import time
 import traceback
-from contextlib import redirect_stderr, redirect_stdout, suppress
+from contextlib import redirect_stderr, redirect_stdout
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from koppel.pipeline._imports import import_jsonschema_lightly
+import nbformat
+from IPython.core.displayhook import DisplayHook
+from IPython.core.displaypub import DisplayPublisher
+from IPython.core.interactiveshell import InteractiveShell
+from papermill.engines import Engine, papermill_engines
+from traitlets.config import Config
+
+from koppel.pipeline._execute.mill import mill
 from koppel.report._record import LIVE_ONLY
-
-import_jsonschema_lightly()
-
-import nbformat  # noqa: E402
-import papermill  # noqa: E402
-from IPython.core.displayhook import DisplayHook  # noqa: E402
-from IPython.core.displaypub import DisplayPublisher  # noqa: E402
-from IPython.core.interactiveshell import InteractiveShell  # noqa: E402
-from papermill.engines import Engine, papermill_engines  # noqa: E402
-from traitlets.config import Config  # noqa: E402
 
 _SAVE_EVERY_S = 3
 _outputs: list[Any] = []  # of the running cell
@@ -33,25 +29,12 @@ class Failure(NamedTuple):
     traceback: str
 
 
-def execute(notebook: str, parameters: dict[str, Any], target: str) -> Failure | None:
+def execute(notebook: str, parameters: dict[str, Any], target: Path) -> Failure | None:
     """Run the notebook that has this content, and save it as `target`."""
-    # Its warnings are about parameters that are checked already.
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
     papermill_engines.register("koppel", _InProcess)
     failures: list[Failure] = []
-    with suppress(papermill.PapermillExecutionError):
-        papermill.execute_notebook(
-            nbformat.reads(notebook, as_version=4),
-            target.replace("{", "{{").replace("}", "}}"),  # papermill formats its paths
-            parameters,
-            engine_name="koppel",
-            kernel_name="python3",
-            language="python",
-            progress_bar=False,
-            request_save_on_cell_execute=False,
-            target=Path(target),
-            failures=failures,
-        )
+    options = {"request_save_on_cell_execute": False, "target": target, "failures": failures}
+    mill(notebook, parameters, target, engine_name="koppel", **options)
     return failures[0] if failures else None
 
 

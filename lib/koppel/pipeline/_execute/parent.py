@@ -2,22 +2,19 @@
 
 import ast
 import importlib
-import json
 import os
-import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from koppel._errors import InputError
 from koppel.pipeline._chapters import Notebook
+from koppel.pipeline._execute.painter import Painter
+from koppel.pipeline._execute.progress import Progress
 from koppel.pipeline._imports import import_jsonschema_lightly
-from koppel.pipeline._jobs import ONE_THREAD
-from koppel.pipeline._painter import DrawingError, Painter
-from koppel.pipeline._progress import Progress
+from koppel.pipeline._processes import ONE_THREAD, child
 from koppel.report._record import EVENTS_VARIABLE, FOLDER_VARIABLE, TESTED_VARIABLE
 
 _TRACEBACK_LINES = 40
@@ -44,37 +41,29 @@ def execute(notebook: Notebook, parameters: Mapping[str, Any], folder: Path) -> 
     }
     environment = ONE_THREAD | os.environ | own
     progress, painter = Progress(notebook, events), Painter(folder)
-    faults: list[DrawingError] = []
-
-    def draw() -> None:
-        while progress.figures:
-            try:
-                painter.draw(progress.figures.popleft())
-            except DrawingError as fault:
-                faults.append(fault)
-
     with progress:
         if in_kernel := needs_kernel(notebook):
             import_jsonschema_lightly()
-            from koppel.pipeline._kernel import run_in_kernel
+            from koppel.pipeline._execute.kernel import run_in_kernel
 
             error = run_in_kernel(notebook.path, parameters, target, environment)
         else:
-            with _runner([str(notebook.path), dict(parameters), str(target)], environment) as run:
-                if any(".figure(" in source for source in progress.sources):
+            task = [str(notebook.path), dict(parameters), str(target)]
+            with child("koppel.pipeline._execute.child", task, environment) as run:
+                if ".figure(" in notebook.code:
                     painter.warm_up()
                 for module in ("page", "sheets"):  # needed next, and the wait is free
                     importlib.import_module(f"koppel.report._answer.{module}")
                 while run.poll() is None:
-                    draw()
+                    painter.draw(progress.figures)
                     time.sleep(0.01)
-    draw()
+    painter.draw(progress.figures)
     if not in_kernel:
         error = None if "done" in progress.told else progress.told.get("error", "")
     if error is None:
         painter.add_images(target)
-        if faults:
-            raise CellError(str(faults[0]))
+        if painter.faults:
+            raise CellError(painter.faults[0])
         return progress.warnings
     if "refusal" in progress.told:
         raise InputError(progress.told["refusal"].encode(errors="backslashreplace").decode())
@@ -87,9 +76,8 @@ def execute(notebook: Notebook, parameters: Mapping[str, Any], folder: Path) -> 
 
 def needs_kernel(notebook: Notebook) -> bool:
     """False only for plain Python that uses no library which might talk to Jupyter."""
-    code = "\n".join(cell["source"] for cell in notebook.cells if cell["type"] == "code")
     try:
-        nodes = list(ast.walk(ast.parse(code)))
+        nodes = list(ast.walk(ast.parse(notebook.code)))
     except (SyntaxError, ValueError):  # IPython's magics
         return True
     modules = [a.name for node in nodes if isinstance(node, ast.Import) for a in node.names]
@@ -97,18 +85,3 @@ def needs_kernel(notebook: Notebook) -> bool:
     packages = {module.partition(".")[0] for module in modules}
     names = {getattr(node, key, "") for node in nodes for key in ("id", "attr", "name")}
     return bool(packages - _PLAIN_MODULES - sys.stdlib_module_names or names & _KERNEL_NAMES)
-
-
-@contextmanager
-def _runner(task: object, environment: Mapping[str, str]) -> Iterator[subprocess.Popen[bytes]]:
-    command = [sys.executable, "-P", "-m", "koppel.pipeline._runner"]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, env=environment, bufsize=0
-    ) as process:
-        try:
-            with suppress(OSError):  # it has died already
-                os.write(process.stdin.fileno(), f"{json.dumps(task)}\n".encode())  # type: ignore[union-attr]
-            yield process
-        finally:
-            process.kill()
-            process.wait()

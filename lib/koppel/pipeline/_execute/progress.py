@@ -17,7 +17,7 @@ _COMPILING = "koppel: compiling the model for this machine, which later runs nee
 
 
 class Progress:
-    """While it is entered, it reads the events that `_in_kernel` writes."""
+    """While it is entered, it reads the events that the notebook tells."""
 
     def __init__(self, notebook: Notebook, events: Path) -> None:
         self.cell = 0

@@ -1,18 +1,17 @@
 """Drawing a run's figures in the waiting process, while the notebook goes on in its own."""
 
 import json
+from collections import deque
 from pathlib import Path
 from typing import Any
 
 from koppel.report._drawing import png_of, svg_of
 
 
-class DrawingError(Exception):
-    """A figure's specification cannot be drawn. The message names the figure."""
-
-
 class Painter:
     def __init__(self, folder: Path) -> None:
+        self.faults: list[str] = []
+        """Each names a figure that cannot be drawn."""
         self._folder = folder
         self._images: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {}
 
@@ -21,16 +20,17 @@ class Painter:
         """The first drawing starts a JavaScript engine, which takes longer than most figures."""
         svg_of({"mark": "point"})
 
-    def draw(self, name: str) -> None:
-        """Write the SVG of a saved specification."""
-        file = self._folder / "figures" / f"{name}.json"
-        spec = json.loads(file.read_bytes())
-        try:
-            svg = svg_of(spec)
-            self._images[name] = png_of(svg, spec["description"])
-        except ValueError as error:
-            raise DrawingError(f"the figure {name!r} cannot be drawn: {error}") from None
-        file.with_suffix(".svg").write_bytes(svg.encode())
+    def draw(self, waiting: deque[str]) -> None:
+        """Write the SVG of each saved specification that is named."""
+        while waiting:
+            file = self._folder / "figures" / f"{waiting.popleft()}.json"
+            spec = json.loads(file.read_bytes())
+            try:
+                svg = svg_of(spec)
+                self._images[file.stem] = png_of(svg, spec["description"])
+                file.with_suffix(".svg").write_bytes(svg.encode())
+            except ValueError as error:
+                self.faults.append(f"the figure {file.stem!r} cannot be drawn: {error}")
 
     def add_images(self, executed: Path) -> None:
         """Put what was drawn into the executed notebook."""

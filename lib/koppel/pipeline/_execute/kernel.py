@@ -1,23 +1,22 @@
 """Executing a notebook with papermill, in a Jupyter kernel of this very environment."""
 
-import logging
 import os
-import re
-import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import nbformat
-import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient.exceptions import DeadKernelError
 
 from koppel._scratch import scratch_folder
-from koppel.pipeline import _in_kernel
+from koppel.pipeline._execute import events
+from koppel.pipeline._execute.mill import mill
+from koppel.pipeline._processes import python
+from koppel.report._markdown import without_colours
 
 _SOCKET_PATH_LIMIT = 90  # the system allows about 104 bytes, with the channel's suffix
 
@@ -26,20 +25,10 @@ def run_in_kernel(
     source: Path, parameters: Mapping[str, Any], target: Path, environment: Mapping[str, str]
 ) -> str | None:
     """Run a notebook and save it as `target`. Returns its error, "" if it died, or None."""
-    # Its warnings are about parameters that are checked already, and errors that are told here.
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    with _kernel(environment) as kernel, suppress(papermill.PapermillExecutionError):
+    notebook = source.read_text(encoding="utf-8")
+    with _kernel(environment) as kernel:
         try:
-            papermill.execute_notebook(
-                nbformat.read(source, as_version=4),
-                str(target).replace("{", "{{").replace("}", "}}"),  # papermill formats its paths
-                dict(parameters),
-                kernel_name="python3",
-                language="python",
-                progress_bar=False,
-                autosave_cell_every=0,
-                km=kernel,
-            )
+            mill(notebook, parameters, target, km=kernel, autosave_cell_every=0)
         except DeadKernelError:
             return ""
     # papermill takes `sys.exit(0)` for success.
@@ -51,7 +40,7 @@ def run_in_kernel(
 def _error_of(cell: Any) -> str:
     for output in cell.outputs:
         if output.output_type == "error":
-            return re.sub(r"\x1b\[[\d;]*m", "", "\n".join(output.traceback))
+            return without_colours("\n".join(output.traceback))
     said = "".join(output.text for output in cell.outputs if output.get("name") == "stderr")
     return f"{cell.source}\n{said.rstrip()}"
 
@@ -65,13 +54,13 @@ class _ThisPython(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         options = [
-            f"--IPKernelApp.extra_extensions={_in_kernel.__name__}",
+            f"--IPKernelApp.extra_extensions={events.__name__}",
             "--IPKernelApp.ignore_cwd=True",  # a user's random.py must not shadow a module
             "--IPKernelApp.log_level=ERROR",
             "--HistoryManager.enabled=False",
         ]
-        argv = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(argv=[*argv, *options], language="python")
+        argv = python("ipykernel_launcher", "-f", "{connection_file}", *options)
+        return KernelSpec(argv=argv, language="python")
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         await super().start_kernel(**options, env=self.environment)
