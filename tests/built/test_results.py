@@ -4,7 +4,7 @@ from koppel._paths import REPORTS
 from koppel.report._gather import gather
 from koppel.report._index import result_index
 from koppel.report._record import Record
-from koppel.report._standing import conclusions
+from koppel.report._scorecard.standing import conclusions
 
 pytestmark = pytest.mark.slow
 

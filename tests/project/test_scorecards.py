@@ -8,7 +8,7 @@ import pytest
 
 from koppel._paths import PUBLISHED, REPORTS
 from koppel.report._index import result_index
-from koppel.report._scores import KINDS, VERDICTS
+from koppel.report._scorecard.verdicts import KINDS, VERDICTS
 
 FILES = {"standard": "scorecard.csv", "measured": "scorecard-measured.csv"}
 each_edition = pytest.mark.parametrize("edition", FILES)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from koppel._paths import NOTEBOOKS, PUBLISHED, REPORTS
-from koppel.report._scores import KINDS, judge, read_published, studies
+from koppel.report._scorecard.verdicts import KINDS, judge, read_published, studies
 
 each_study = pytest.mark.parametrize("study", studies())
 

@@ -1,8 +1,9 @@
 import IPython.display
 import pytest
 
-from koppel.report import Chapter, _scores
+from koppel.report import Chapter
 from koppel.report._record import FOLDER_VARIABLE
+from koppel.report._scorecard import verdicts
 
 PUBLISHED = """\
 id,where,quantity,case,value,unit,tolerance,needs,note
@@ -25,7 +26,7 @@ def shown(monkeypatch):
 def open_chapter(tmp_path, monkeypatch, shown):
     """Start a chapter that saves in `tmp_path / name` and scores four made-up values."""
     (tmp_path / "building-stock.csv").write_text(PUBLISHED)
-    monkeypatch.setattr(_scores, "PUBLISHED", tmp_path)
+    monkeypatch.setattr(verdicts, "PUBLISHED", tmp_path)
 
     def start(name):
         (tmp_path / name).mkdir()

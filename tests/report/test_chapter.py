@@ -8,7 +8,7 @@ import pytest
 from koppel import InputError
 from koppel.report import Chapter
 from koppel.report._record import Record
-from koppel.report._scoring import _codes_in
+from koppel.report._scorecard.scoring import _codes_in
 
 FRAME = pd.DataFrame({"a": [1.0]})
 

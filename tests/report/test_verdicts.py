@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 
 from koppel import InputError
-from koppel.report import Chapter, _scores
+from koppel.report import Chapter
 from koppel.report._gather import Entry, gather
 from koppel.report._record import FOLDER_VARIABLE, Record
-from koppel.report._scorecard import scored_rows
+from koppel.report._scorecard import verdicts
+from koppel.report._scorecard.rows import scored_rows
 
 PUBLISHED = """\
 id,where,quantity,case,value,unit,tolerance,needs,note,kind,bound,same_as,held_out,scale
@@ -27,7 +28,7 @@ sum,Sec. 3,total,,100,kWh,1,formula,,arithmetic,,,,
 @pytest.fixture
 def chapter(tmp_path, monkeypatch, shown):
     (tmp_path / "building-stock.csv").write_text(PUBLISHED)
-    monkeypatch.setattr(_scores, "PUBLISHED", tmp_path)
+    monkeypatch.setattr(verdicts, "PUBLISHED", tmp_path)
     (tmp_path / "run").mkdir()
     monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path / "run"))
     return Chapter()
@@ -39,7 +40,7 @@ def rows(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("id", "verdicts"),
+    ("id", "expected"),
     [
         ("wide", {48.4: "agrees", 48.5: "roughly", 55: "roughly", 55.1: "differs", 164: "differs"}),
         ("narrow", {102: "agrees", 103: "roughly", 74: "differs"}),
@@ -51,8 +52,8 @@ def rows(tmp_path):
         ("sum", {101: "agrees", 102: "differs"}),
     ],
 )
-def test_kind_bound_scale_and_tolerance_decide(id, verdicts, chapter, rows):
-    for value, verdict in verdicts.items():
+def test_kind_bound_scale_and_tolerance_decide(id, expected, chapter, rows):
+    for value, verdict in expected.items():
         chapter.score(id, value)
         assert rows()[id]["verdict"] == verdict, value
 
@@ -124,14 +125,14 @@ def test_the_report_leads_with_the_distinct_simulated_results(chapter, tmp_path)
 
 
 def test_an_older_table_takes_the_packaged_kinds_and_keeps_its_edits(tmp_path, monkeypatch):
-    old = pd.read_csv(_scores.PUBLISHED / "rural-grid.csv", dtype=str, index_col="id").loc[
+    old = pd.read_csv(verdicts.PUBLISHED / "rural-grid.csv", dtype=str, index_col="id").loc[
         :, :"note"
     ]
     old.loc["tab6_e500_s100", "value"] = "41"
     old.loc["mine"] = old.loc["grid_annuity"]
     old.to_csv(tmp_path / "rural-grid.csv")
-    monkeypatch.setattr(_scores, "PUBLISHED", tmp_path)
-    rows = _scores.read_published("rural-grid")
+    monkeypatch.setattr(verdicts, "PUBLISHED", tmp_path)
+    rows = verdicts.read_published("rural-grid")
     edited = [rows["tab6_e500_s100"][column] for column in ("value", "kind", "same_as")]
     assert (edited, rows["mine"]["kind"]) == (["41", "model", "tab6_e1000_s100"], "example")
 

@@ -14,6 +14,7 @@ from koppel._paths import ROOT
 from koppel._public import public_members, public_names
 from koppel.data.reading import DataFile
 from koppel.pipeline._chapters import chapters
+from koppel.report._tables import markdown_table
 from koppel.studies import district, national, rural, stock
 from koppel.studies.stock._moved import MOVED
 from koppel.studies.stock.planning.mix import Mix
@@ -40,11 +41,8 @@ def pages() -> dict[str, str]:
     return {"parameters.md": _parameters(), "fields.md": _fields(), "names.md": _names()}
 
 
-def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
-    lines = [list(header), *(list(row) for row in rows)]
-    lines.insert(1, ["---"] * len(lines[0]))
-    cells = ([" ".join(cell.split()).replace("|", "\\|") for cell in line] for line in lines)
-    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
+def _table(header: list[str], rows: Iterable[Iterable[str]]) -> str:
+    return markdown_table([header, ["---"] * len(header), *rows])
 
 
 def _parameters() -> str:
@@ -118,12 +116,10 @@ def _kind(hint: Any, rules: Iterable[Any], named: list[type[BaseModel]]) -> str:
 
 def _default(field: FieldInfo) -> str:
     value = field.default
-    if isinstance(value, bool | str):
-        return (
-            f"`{str(value).lower() if isinstance(value, bool) else value}`"
-            if value != ""
-            else "none"
-        )
+    if isinstance(value, bool):
+        return f"`{str(value).lower()}`"
+    if isinstance(value, str):
+        return f"`{value}`" if value else "none"
     if isinstance(value, int | float):
         return f"{value:g}"
     return "" if field.is_required() else "none" if value in (None, ()) else "standard"

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from koppel.report import _markup
 from koppel.report._gather import Entry
 from koppel.report._markdown import without_colours
-from koppel.report._scoring import PUBLISHED_HEADER
+from koppel.report._scorecard.scoring import PUBLISHED_HEADER
 
 
 class Block(NamedTuple):

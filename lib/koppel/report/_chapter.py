@@ -18,7 +18,7 @@ from koppel.report._markdown import literal
 from koppel.report._measured_findings import FOLDER
 from koppel.report._papermill import retype_injected
 from koppel.report._record import BRIEF_VARIABLE, EVENTS_VARIABLE, FOLDER_VARIABLE, tell, write_json
-from koppel.report._scoring import Scoring
+from koppel.report._scorecard.scoring import Scoring
 from koppel.report._tables import Table
 
 if TYPE_CHECKING:

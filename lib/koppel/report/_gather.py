@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from koppel.report import _measured_findings as measured
 from koppel.report._index import INTRODUCTION, result_index
 from koppel.report._record import Record
-from koppel.report._scorecard import require_all, scorecard, scored_rows
-from koppel.report._standing_page import standing_page
+from koppel.report._scorecard.page import standing_page
+from koppel.report._scorecard.rows import require_all, scored_rows
 from koppel.report._tables import Table
 
 _OPENING = """\
@@ -32,26 +32,26 @@ class Entry(NamedTuple):
     run: Path
     part: str = ""
 
+    def link_from(self, folder: Path) -> str:
+        return Path(os.path.relpath(self.notebook, folder)).as_posix()
+
 
 def gather(entries: Sequence[Entry], reports: Path, data: str = "standard") -> bool:
     """Write the findings, figures, tables and scorecard. Returns whether any file changed.
 
     The measured edition's folder lies within the standard one's, and its scorecard goes there.
     """
-    if data == "standard":
-        opening = _OPENING.format(title="Findings", make="make")
-        card = "scorecard.csv"
-    else:
+    opening = _OPENING.format(title="Findings", make="make")
+    if data != "standard":
         opening = _OPENING.format(title=f"Findings, {data} edition", make=f"make DATA={data}")
-        card = f"../scorecard-{data}.csv"
+    links = {entry.name: entry.link_from(reports) for entry in entries}
     records = {entry.name: Record.read(entry.run) for entry in entries}
     require_all(rows := scored_rows(records))
-    files = {card: scorecard(rows).csv().encode(), "index.md": _index(entries, reports).encode()}
+    files = {"index.md": _index(links).encode()}
     kept = measured.kept_findings(reports) if data == "standard" else {}
     page = [opening]
     for entry in entries:
         page += _section(entry, records[entry.name], reports, files, kept.get(entry.name))
-    links = {e.name: Path(os.path.relpath(e.notebook, reports)).as_posix() for e in entries}
     closing, shown = standing_page(records, rows, links, reports, data)
     files["README.md"] = "\n\n".join([*page, *closing]).encode()
     changed = _write(files | shown, reports)
@@ -68,7 +68,7 @@ def _section(
     kept: Mapping[str, Any] | None = None,
 ) -> list[str]:
     """A chapter's paragraphs, after any that were `kept`. What they link to goes into `files`."""
-    link = Path(os.path.relpath(entry.notebook, reports)).as_posix()
+    link = entry.link_from(reports)
     page = [f"## [{entry.title}]({link})", *[f"*{record.duty}*"] * bool(record.findings)]
     if kept and record.needs_measured_data:
         page += [f"*From [the measured edition]({measured.FOLDER}/README.md):*", *kept["findings"]]
@@ -99,8 +99,7 @@ def _keep_measured(entries: Sequence[Entry], records: Mapping[str, Record], fold
     return _write(files | {"README.md": "\n\n".join(page).encode() + b"\n"}, folder)
 
 
-def _index(entries: Sequence[Entry], reports: Path) -> str:
-    links = {e.name: Path(os.path.relpath(e.notebook, reports)).as_posix() for e in entries}
+def _index(links: Mapping[str, str]) -> str:
     page = ["# The reports' tables and figures, and ours", INTRODUCTION]
     for report, items in result_index().items():
         rows = []

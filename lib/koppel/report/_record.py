@@ -6,8 +6,6 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from koppel.report._scores import Score
-
 FOLDER_VARIABLE = "KOPPEL_RUN_FOLDER"
 """The environment variable by which the pipeline tells a kernel where to save."""
 
@@ -24,6 +22,18 @@ INTERACTIVE = "application/vnd.vegalite.v5+json"
 """The newest type of chart that JupyterLab draws. It reads version 6 specifications too."""
 LIVE_ONLY = (INTERACTIVE, "application/vnd.jupyter.widget-view+json")
 """The forms of an output that committed notebooks leave out."""
+
+
+@dataclass(frozen=True)
+class Score:
+    """What a chapter says of one published value. `computed` is rounded text, or empty."""
+
+    computed: str
+    verdict: str
+    note: str
+    arithmetic: bool = False
+    kind: str = ""
+    """Empty if the value is not computed."""
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,12 @@ def csv_text(rows: Iterable[Sequence[str]]) -> str:
     return buffer.getvalue()
 
 
+def markdown_table(lines: Iterable[Iterable[str]]) -> str:
+    """The second line holds the rules. No cell can end its column or its line."""
+    cells = ([" ".join(cell.split()).replace("|", "\\|") for cell in line] for line in lines)
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
+
+
 def uninert(cell: str) -> str:
     """A cell of `csv_text` as it was given."""
     return cell[1:] if cell.startswith("'") and _inert(cell[1:]) == cell else cell
@@ -118,7 +124,7 @@ class Table:
 
     def markdown(self) -> str:
         rule = ["--:" if numeric else "---" for numeric in self._numeric()]
-        return "\n".join(f"| {' | '.join(line)} |" for line in [self.header, rule, *self.rows])
+        return markdown_table([self.header, rule, *self.rows])
 
     def _numeric(self) -> list[bool]:
         return [

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from koppel import InputError
-from koppel.report._scores import read_published
+from koppel.report._scorecard.verdicts import read_published
 from koppel.studies.national import _assembly, load_scenario
 from koppel.studies.national._loop import run_steps
 from koppel.studies.national._sizing import size_sources

@@ -8,14 +8,14 @@ import jinja2
 from markupsafe import Markup
 
 from koppel.report import _blocks
-from koppel.report import _standing as standing
 from koppel.report._gather import Entry
 from koppel.report._index import INTRODUCTION, result_index
 from koppel.report._measured_findings import kept_findings
-from koppel.report._ratios import ratio_figure
 from koppel.report._record import Record
-from koppel.report._scorecard import counts, scorecard, scored_rows
-from koppel.report._scores import KINDS, VERDICTS, sentences
+from koppel.report._scorecard import standing
+from koppel.report._scorecard.ratios import ratio_figure
+from koppel.report._scorecard.rows import counts, scorecard, scored_rows
+from koppel.report._scorecard.verdicts import KINDS, VERDICTS, sentences
 from koppel.report.site._lessons import headline_of, lessons
 from koppel.report.site._links import FINDINGS, SCORECARD, Links
 from koppel.report.site._manual import readme_section

@@ -8,7 +8,7 @@ import pandas as pd
 
 from koppel.report import theme
 from koppel.report._figures import Figure
-from koppel.report._standing import RATIOS, Result
+from koppel.report._scorecard.standing import RATIOS, Result
 
 _EDGE = 4.0
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread dots evenly, with no randomness

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from koppel.report._record import Conclusion, Erratum, Record
-from koppel.report._scores import HELD_OUT, is_within, read_published, relative_miss, studies
+from koppel.report._scorecard.verdicts import HELD_OUT, all_published, is_within, relative_miss
 from koppel.report._tables import Table
 
 Rows = Sequence[Mapping[str, Any]]
@@ -49,7 +49,7 @@ def report_of(study: str) -> str:
 
 def results(rows: Rows) -> list[Result]:
     """From a scorecard's rows as they are written, so that a reader can count them again."""
-    published = {study: read_published(study) for study in studies()}
+    published = all_published()
     return [
         Result(report_of(row["study"]), own, float(row["computed"]), HELD_OUT in row["note"])
         for row in rows

@@ -11,10 +11,9 @@ from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Literal
 
 from koppel._errors import unknown
-from koppel.report._record import Conclusion, Erratum, Record
-from koppel.report._scores import (
+from koppel.report._record import Conclusion, Erratum, Record, Score
+from koppel.report._scorecard.verdicts import (
     VERDICTS,
-    Score,
     full_note,
     judge,
     read_published,
@@ -69,7 +68,10 @@ class Scoring(ABC):
         The row's kind, bound and tolerance decide the verdict, unless that is "erratum".
         "calibrated" makes the kind "fitted"; both need a note. `arithmetic` makes it "arithmetic".
         """
-        self._record.scores[id] = judge(self._row(id), float(value), note, verdict, arithmetic)
+        if id not in self._published:
+            raise self._unknown(id)
+        row = self._published[id]
+        self._record.scores[id] = judge(row, float(value), note, verdict, arithmetic)
         self._save_record()
 
     def score_printed(
@@ -211,11 +213,6 @@ class Scoring(ABC):
                 raise self._unknown(pattern)
             found += own
         return found
-
-    def _row(self, id: str) -> dict[str, str]:
-        if id not in self._published:
-            raise self._unknown(id)
-        return self._published[id]
 
     def _unknown(self, id: str) -> ValueError:
         problem = unknown("published id", id, self._published).partition(" Valid:")[0]

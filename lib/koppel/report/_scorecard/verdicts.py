@@ -3,12 +3,12 @@
 import csv
 import math
 import re
-from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
 from koppel._errors import InputError, unknown
 from koppel._paths import PUBLISHED, SHIPPED
+from koppel.report._record import Score
 from koppel.report._tables import rounded
 
 VERDICTS = ("agrees", "roughly", "differs", "erratum", "not computed")
@@ -19,18 +19,6 @@ HELD_OUT = "Held out, not independent"
 _SIMULATED = ("model", "fitted")
 _NEEDED = ("id", "value", "tolerance", "needs")
 _CLASSIFYING = ("kind", "bound", "same_as", "held_out", "scale")
-
-
-@dataclass(frozen=True)
-class Score:
-    """What a chapter says of one published value. `computed` is rounded text, or empty."""
-
-    computed: str
-    verdict: str
-    note: str
-    arithmetic: bool = False
-    kind: str = ""
-    """Empty if the value is not computed."""
 
 
 def studies() -> list[str]:
@@ -63,6 +51,11 @@ def read_published(study: str) -> dict[str, dict[str, str]]:
         if row["scale"] and not re.fullmatch(r"(?=.*[1-9])\d+(\.\d+)?", row["scale"]):
             raise InputError(f"{file}, {id}: the scale {row['scale']!r} is no positive number")
     return rows
+
+
+def all_published() -> dict[str, dict[str, dict[str, str]]]:
+    """The same for every study."""
+    return {study: read_published(study) for study in studies()}
 
 
 def _rows(file: Path) -> dict[str, dict[str, str]]:

@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from koppel.report import _standing as standing
 from koppel.report._record import Record
-from koppel.report._scorecard import counts
-from koppel.report._scores import sentences
+from koppel.report._scorecard import standing
+from koppel.report._scorecard.rows import counts, scorecard
+from koppel.report._scorecard.verdicts import sentences
 from koppel.report._tables import Table
 
 _CHART = "figures/scorecard/ratios.svg"
@@ -20,13 +20,13 @@ def standing_page(
     reports: Path,
     data: str,
 ) -> tuple[list[str], dict[str, bytes]]:
-    """The paragraphs, and the files that they show. `links` lead to the chapters."""
+    """The paragraphs, and the files that they link to. `links` lead to the chapters."""
     root, card = (
         ("..", "scorecard.csv") if data == "standard" else ("../..", f"../scorecard-{data}.csv")
     )
     editions = standing.editions(rows, reports if data == "standard" else reports.parent, data)
     page = ["## Scorecard", standing.headline(editions), standing.method(rows)]
-    files = {}
+    files = {card: scorecard(rows).csv().encode()}
     if editions[data]:
         files[_CHART] = _chart(editions[data], reports / _CHART)
         page.append(f"![{standing.RATIOS}]({_CHART})")
@@ -41,8 +41,7 @@ def standing_page(
             [f"{c.claim} ({c.where})", f"[**{c.reproduces}**]({links[chapter]})", c.evidence]
             for chapter, c in own
         ]
-        cells = [[" ".join(cell.replace("|", r"\|").split()) for cell in line] for line in lines]
-        table = Table(["The report concludes", "Reproduces", "We find"], cells)
+        table = Table(["The report concludes", "Reproduces", "We find"], lines)
         page += [f"**{report}:** {standing.tally(own)}.", table.markdown()]
 
     if errata := standing.errata(records, rows):
@@ -67,13 +66,13 @@ def standing_page(
 
 def _chart(results: Sequence[standing.Result], last: Path) -> bytes:
     """Drawing takes seconds, so the last one is kept while its data and code are the same."""
-    code = b"".join(Path(__file__).with_name(f).read_bytes() for f in ("_ratios.py", "theme.py"))
+    code = b"".join((Path(__file__).parent / f).read_bytes() for f in ("ratios.py", "../theme.py"))
     dots = [
         (one.report, one.held_out, one.row, one.computed, f"{one.ratio:.6f}") for one in results
     ]
     mark = f"<!-- {hashlib.sha256(repr(dots).encode() + code).hexdigest()} -->\n".encode()
     if last.is_file() and (kept := last.read_bytes()).endswith(mark):
         return kept
-    from koppel.report._ratios import ratio_figure
+    from koppel.report._scorecard.ratios import ratio_figure
 
     return ratio_figure(results).svg.encode() + mark
