@@ -7,6 +7,7 @@ from typing import Any
 
 import nbformat
 
+from koppel._files import draft_of
 from koppel._paths import RUNS
 from koppel.pipeline._build import build
 from koppel.pipeline._chapters import Notebook
@@ -24,15 +25,14 @@ def accept(notebooks: Sequence[Notebook]) -> None:
     build(notebooks)
     for notebook in notebooks:
         clean = _baseline(nbformat.read(RUNS / notebook.name / "notebook.ipynb", as_version=4))
-        now = [cell["source"] for cell in _written(Notebook(notebook.path).cells)]
+        now = [cell["source"] for cell in Notebook(notebook.path).written_cells]
         if now != [cell.source for cell in clean.cells]:
             raise RunError(f"{notebook.name} was edited while it ran; accept it again")
         content = f"{nbformat.writes(clean)}\n".encode()
         changed = content != notebook.path.read_bytes()
         if changed:
-            draft = notebook.path.with_name(f".{notebook.path.name}.new")
-            draft.write_bytes(content)
-            draft.replace(notebook.path)
+            with draft_of(notebook.path) as draft:
+                draft.write_bytes(content)
         print(
             f"{notebook.name}: {'accepted' if changed else 'unchanged'}, {len(content) // 1000} kB"
         )
@@ -61,10 +61,6 @@ def _baseline(executed: Any) -> Any:
             cell.outputs = _outputs(cell.outputs, count)
         cells.append(cell)
     return nbformat.v4.new_notebook(cells=cells, metadata=_METADATA)
-
-
-def _written(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [cell for cell in cells if "injected-parameters" not in cell["tags"]]
 
 
 def _outputs(outputs: list[Any], count: int) -> list[Any]:

@@ -62,6 +62,11 @@ class Notebook:
             raise InputError(f"{self.path}: is not a readable notebook") from None
 
     @property
+    def written_cells(self) -> list[dict[str, Any]]:
+        """Without the one that an earlier run of papermill may have left."""
+        return [cell for cell in self.cells if "injected-parameters" not in cell["tags"]]
+
+    @property
     def code(self) -> str:
         return "\n".join(cell["source"] for cell in self.cells if cell["type"] == "code")
 

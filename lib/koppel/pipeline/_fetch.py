@@ -3,18 +3,20 @@
 import re
 import shlex
 from pathlib import Path, PurePath, PureWindowsPath
-from typing import TYPE_CHECKING
 
+import pandas as pd
 import yaml
 
 from koppel._errors import InputError
 from koppel._files import draft_of
 from koppel._paths import DOWNLOADS
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from koppel.data._dwd import StationRecord
+from koppel.data._dwd import StationRecord, fetch_year
+from koppel.data._places import distance_km
+from koppel.data._prepare import prepare
+from koppel.data.gaps import fill_short_gaps
+from koppel.data.parameters import read_table
+from koppel.data.reading._weather import LONGEST_GAP
+from koppel.data.timeaxis import year_axis
 
 _OPENING = "# Written by `koppel fetch dwd`, which replaces this file. Edit a copy."
 
@@ -27,14 +29,10 @@ def fetch(what: str, year: int | None, out: Path | None) -> None:
     elif year is not None or out is not None:
         raise InputError(f"fetch {what}: --year and --out belong to `koppel fetch dwd`")
     else:
-        from koppel.data._prepare import prepare
-
         print(prepare(what))
 
 
 def _weather_year(year: int, folder: Path) -> None:
-    from koppel.data._dwd import fetch_year
-    from koppel.data.parameters import read_table
     from koppel.studies.stock.climate.sites import study_sites
 
     scenario = folder / "sites.yaml"
@@ -83,17 +81,11 @@ def _quoted(path: PurePath) -> str:
 
 
 def _fillers(
-    record: "StationRecord", records: list["StationRecord"], places: "pd.DataFrame", year: int
-) -> tuple[list["StationRecord"], str]:
+    record: StationRecord, records: list[StationRecord], places: pd.DataFrame, year: int
+) -> tuple[list[StationRecord], str]:
     """The nearest stations that hold what the record lacks, and a remark on them."""
-    import pandas as pd
 
-    from koppel.data._places import distance_km
-    from koppel.data.gaps import fill_short_gaps
-    from koppel.data.reading._weather import LONGEST_GAP
-    from koppel.data.timeaxis import year_axis
-
-    def distance(other: "StationRecord") -> float:
+    def distance(other: StationRecord) -> float:
         return distance_km(places.loc[record.place], places.loc[other.place])
 
     missing, fillers = record.missing, []

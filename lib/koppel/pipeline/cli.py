@@ -14,10 +14,27 @@ from koppel._paths import IN_CHECKOUT
 from koppel.data.sources import EDITIONS
 from koppel.pipeline._chapters import chapter, chapter_or_file, chapters
 from koppel.pipeline._exit import exit_status
-from koppel.pipeline._inspect import add_inspect
+from koppel.pipeline._init import init
+from koppel.pipeline._processes import job_count
 from koppel.pipeline._run import run
 
 __all__ = ["main"]
+
+_READING = {
+    "timezone": ("ZONE", "of stamps that name none: Europe/Berlin, UTC, UTC+1, 'solar 9.55'"),
+    "unit": ("UNIT", "of columns that name none: kW, kWh (per interval), or 'load=MW, T=degC'"),
+    "column": ("NAME", "read only this column"),
+    "stamps": ("start|end", "which end of its interval a stamp marks"),
+    "date_order": ("dmy|mdy|ymd", "how to read 01/02/2024"),
+    "decimal": ("point|comma", "the decimal mark"),
+    "sheet": ("NAME", "the sheet of a workbook, or the file in a zip archive"),
+    "cumulative": ("true|false", "whether energies or volumes are a meter's running total"),
+    "year": ("YEAR", "of bare values, hours of the year, or dates that name none"),
+    "step": ("STEP", "of values without times, or for irregular stamps: 15min, 1h"),
+    "block": ("N", "which of several tables to read, counted from 1"),
+    "spikes": ("drop|keep", "whether values far beyond all others are faults"),
+    "nights": ("zero", "declare the blank nights of a PV file zero"),
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -72,7 +89,15 @@ def _parser() -> argparse.ArgumentParser:
     fetching.add_argument(
         "--out", type=Path, metavar="DIR", help="dwd: default data/raw/downloads/dwd-YEAR"
     )
-    add_inspect(command)
+
+    reading = command("inspect", _inspect, "show what is understood of a file of times and values")
+    reading.add_argument("file", metavar="FILE")
+    for name, (value, meaning) in _READING.items():
+        reading.add_argument(f"--{name.replace('_', '-')}", metavar=value, help=meaning)
+    reading.add_argument(
+        "--csv", action="store_true", help="print the series in UTC, and the notes to stderr"
+    )
+    reading.add_argument("--plot", type=Path, metavar="FILE", help="draw the series: .png or .svg")
     return parser
 
 
@@ -119,7 +144,6 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _sweep(options: argparse.Namespace) -> None:
-    from koppel.pipeline._processes import job_count
     from koppel.pipeline._sweep import run_sweep
     from koppel.pipeline._sweep.cases import read_sweep
 
@@ -130,8 +154,6 @@ def _sweep(options: argparse.Namespace) -> None:
 
 
 def _init(options: argparse.Namespace) -> None:
-    from koppel.pipeline._init import init
-
     init(options.folder.expanduser())
 
 
@@ -147,6 +169,13 @@ def _fetch(options: argparse.Namespace) -> None:
     from koppel.pipeline._fetch import fetch
 
     fetch(options.what, options.year, options.out)
+
+
+def _inspect(options: argparse.Namespace) -> None:
+    from koppel.pipeline._inspect import inspect
+
+    given = {name: getattr(options, name) for name in _READING}
+    inspect(options.file, given, options.plot, csv=options.csv)
 
 
 def _from_files(files: list[str]) -> dict[str, Any]:

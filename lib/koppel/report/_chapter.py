@@ -164,7 +164,7 @@ class Chapter(Scoring):
         """
         if self._is_brief:
             return
-        from koppel.report._figures import Figure, specification, svg_of, undrawn
+        from koppel.report._figures import Figure, specification, undrawn
 
         spec = specification(chart, alt)
         self._save("figures", name, "json", json.dumps(spec, separators=(",", ":")))
@@ -172,7 +172,7 @@ class Chapter(Scoring):
             tell("figure", name)
             data, metadata = undrawn(spec), dict[str, Any]()
         else:
-            figure = Figure(spec, svg_of(spec))
+            figure = Figure.drawn(spec)
             self._save("figures", name, "svg", figure.svg)
             data, metadata = figure.bundle()
         _display(data, metadata | {"koppel": {"figure": name}})

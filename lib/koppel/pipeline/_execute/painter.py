@@ -5,7 +5,7 @@ from collections import deque
 from pathlib import Path
 from typing import Any
 
-from koppel.report._drawing import png_of, svg_of
+from koppel.report._figures import Figure
 
 
 class Painter:
@@ -18,17 +18,16 @@ class Painter:
     @staticmethod
     def warm_up() -> None:
         """The first drawing starts a JavaScript engine, which takes longer than most figures."""
-        svg_of({"mark": "point"})
+        Figure.drawn({"mark": "point"})
 
     def draw(self, waiting: deque[str]) -> None:
         """Write the SVG of each saved specification that is named."""
         while waiting:
             file = self._folder / "figures" / f"{waiting.popleft()}.json"
-            spec = json.loads(file.read_bytes())
             try:
-                svg = svg_of(spec)
-                self._images[file.stem] = png_of(svg, spec["description"])
-                file.with_suffix(".svg").write_bytes(svg.encode())
+                figure = Figure.drawn(json.loads(file.read_bytes()))
+                self._images[file.stem] = figure.bundle()
+                file.with_suffix(".svg").write_bytes(figure.svg.encode())
             except ValueError as error:
                 self.faults.append(f"the figure {file.stem!r} cannot be drawn: {error}")
 
@@ -38,10 +37,10 @@ class Painter:
             return
         notebook = json.loads(executed.read_bytes())
         for output in (one for cell in notebook["cells"] for one in cell.get("outputs", [])):
-            if image := self._images.get(
-                output.get("metadata", {}).get("koppel", {}).get("figure")
-            ):
-                output["data"] |= image[0]
-                output["metadata"] |= image[1]
+            name = output.get("metadata", {}).get("koppel", {}).get("figure")
+            if name in self._images:
+                data, metadata = self._images[name]
+                output["data"] |= data
+                output["metadata"] |= metadata
         text = json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True)
         executed.write_bytes(f"{text}\n".encode())

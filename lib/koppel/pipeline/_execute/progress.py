@@ -27,11 +27,7 @@ class Progress:
         self.warnings: list[str] = []
         self.figures = deque[str]()
         """Those that wait to be drawn."""
-        self.sources = [
-            cell["source"]
-            for cell in notebook.cells
-            if cell["type"] == "code" and "injected-parameters" not in cell["tags"]
-        ]
+        self.sources = [cell["source"] for cell in notebook.written_cells if cell["type"] == "code"]
         self._name, self._events, self._seen, self._shown = notebook.name, events, 0, ""
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._follow, daemon=True)

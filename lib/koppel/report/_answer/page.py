@@ -14,7 +14,7 @@ from koppel.report import _blocks, _markup
 from koppel.report._answer.content import Answer, markdown_of, provenance_rows
 from koppel.report._answer.german import Words
 from koppel.report._blocks import Block
-from koppel.report._drawing import vega_script
+from koppel.report._figures import vega_script
 
 _HERE = Path(__file__).parent
 _STATIC = _HERE.parent / "site" / "static"

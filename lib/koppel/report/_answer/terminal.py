@@ -18,8 +18,7 @@ def show(answer: Answer, out: Path) -> None:
     is_read_by_script = not sys.stdout.isatty()
     stream = sys.stderr if is_read_by_script else sys.stdout
     text = printable(f"{words(answer)}\n\nTo read or hand on: {out / 'report.html'}, results.xlsx")
-    encoding = stream.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    print(text, file=stream, flush=True)
     if is_read_by_script:
         width = max((len(result.key) for result in answer.results), default=0)
         for key, _, value in answer.results:

@@ -10,7 +10,7 @@ from koppel._paths import SHIPPED
 from koppel._public import public_names
 from koppel._scratch import scratch_folder
 from koppel.report import _markup
-from koppel.report._drawing import vega_script
+from koppel.report._figures import vega_script
 from koppel.report._gather import Entry
 from koppel.report._measured_findings import kept_findings
 from koppel.report.site._library import library_pages
