@@ -152,3 +152,17 @@ def test_a_mistyped_table_names_its_file_and_row(right, wrong, chapter, tmp_path
     (tmp_path / "building-stock.csv").write_text(wrong.join(PUBLISHED.rsplit(right, 1)))
     with pytest.raises(InputError, match=r"building-stock.csv, (cost|most|zero): "):
         Chapter()
+
+
+@pytest.mark.parametrize(
+    ("values", "said"),
+    [
+        ({"wide": 44, "narrow": 103, "small": 9}, "1 agrees, 1 agrees roughly, 1 differs"),
+        ({"wide": 44, "again": 44, "small": 9, "sum": 9}, "2 agree, 2 differ"),
+        ({"wide": 50, "again": 50, "sum": np.nan}, "2 agree roughly, 1 is not computed"),
+    ],
+)
+def test_a_count_of_verdicts_takes_its_verb(values, said, chapter, shown):
+    chapter.score_printed(values)
+    chapter.published(agreeing=False)
+    assert shown[0]["text/markdown"].startswith(f"Verdicts: {said}. ")

@@ -57,7 +57,8 @@ def _weather_year(year: int, folder: Path) -> None:
             if record.missing_hours:
                 others, outcome = _fillers(record, records, places, year)
                 spares += others
-                remarks.append(f"{what}: {record.missing_hours} hours are missing; {outcome}")
+                hours = "hour is" if record.missing_hours == 1 else "hours are"
+                remarks.append(f"{what}: {record.missing_hours} {hours} missing; {outcome}")
         # The first file that has an hour counts, so the others only fill the gaps.
         files = [file.name for record in (*own, *spares) for file in record.files]
         position = {key: float(places[key][site.name]) for key in ("latitude", "longitude")}
@@ -100,5 +101,6 @@ def _fillers(
         raise InputError(f"{error}. Choose another year") from None
     outcomes = [f"filled from {', '.join(other.station for other in fillers)}"] * bool(fillers)
     if missing.any():
-        outcomes.append(f"{missing.sum()} that no station has come from the hours around them")
+        verb, them = ("comes", "it") if missing.sum() == 1 else ("come", "them")
+        outcomes.append(f"{missing.sum()} that no station has {verb} from the hours around {them}")
     return fillers, ", and ".join(outcomes)

@@ -32,10 +32,8 @@ def run_sweep(sweep: Sweep, out: Path, *, jobs: int, scheduler: str | None, full
             for key, case in zip(keys, sweep.cases, strict=True)
             if key not in ended
         }
-        print(
-            f"{sweep.notebook.name}: {len(due)} cases to compute, {len(ended)} up to date",
-            flush=True,
-        )
+        waiting = f"{len(due)} case{'s' * (len(due) != 1)} to compute"
+        print(f"{sweep.notebook.name}: {waiting}, {len(ended)} up to date", flush=True)
 
         def rows() -> list[Row]:
             each = zip(keys, sweep.cases, sweep.labels, strict=True)
@@ -62,6 +60,5 @@ def run_sweep(sweep: Sweep, out: Path, *, jobs: int, scheduler: str | None, full
     print(f"To read or hand on: {out / 'report.html'}, results.xlsx", file=sys.stderr)
     print(f"Results are in {out / 'results.csv'}")
     if failed := [(n, row.error) for n, row in enumerate(rows(), 1) if row.error]:
-        raise RunError(
-            f"{len(failed)} of {len(keys)} cases failed. Case {failed[0][0]}: {failed[0][1]}"
-        )
+        share = f"{len(failed)} of {len(keys)} case{'s' * (len(keys) > 1)}"
+        raise RunError(f"{share} failed. Case {failed[0][0]}: {failed[0][1]}")

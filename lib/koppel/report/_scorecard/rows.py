@@ -68,6 +68,6 @@ def require_all(rows: Sequence[Mapping[str, Any]]) -> None:
     every = [(study, id) for study, published in all_published().items() for id in published]
     if unclaimed := [f"{study}/{id}" for study, id in every if (study, id) not in claimed]:
         raise InputError(
-            f"no chapter scores these {len(unclaimed)} published values or says why not: "
+            f"no chapter scores {len(unclaimed)} of the published values or says why not: "
             + ", ".join(unclaimed)
         )

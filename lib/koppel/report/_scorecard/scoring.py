@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -13,7 +14,6 @@ from typing import TYPE_CHECKING, Literal
 from koppel._errors import unknown
 from koppel.report._record import Conclusion, Erratum, Record, Score
 from koppel.report._scorecard.verdicts import (
-    VERDICTS,
     full_note,
     judge,
     read_published,
@@ -30,6 +30,13 @@ PUBLISHED_HEADER = (
     "Note",
 )  # fmt: skip
 _MOST_NAMED = 4
+_COUNTED = {  # a verdict after the number of one row, and of several
+    "agrees": ("agrees", "agree"),
+    "roughly": ("agrees roughly", "agree roughly"),
+    "differs": ("differs", "differ"),
+    "erratum": ("is an erratum", "are errata"),
+    "not computed": ("is not computed", "are not computed"),
+}
 
 
 class Scoring(ABC):
@@ -181,9 +188,9 @@ class Scoring(ABC):
         With `agreeing=False`, the rows that agree are only counted, and with `calibrated=False`
         as well, those that are fitted.
         """
-        verdicts = [score.verdict for score in self._record.scores.values()]
         if not agreeing:
-            counts = (f"{verdicts.count(one)} {one}" for one in VERDICTS if one in verdicts)
+            tally = Counter(score.verdict for score in self._record.scores.values())
+            counts = (f"{n} {words[n > 1]}" for one, words in _COUNTED.items() if (n := tally[one]))
             those = "Those that agree" + " or are fitted" * (not calibrated)
             self.say(f"Verdicts: {', '.join(counts)}. {those} are not listed here.")
         computed, left_out = [], dict[str, list[dict[str, str]]]()

@@ -93,6 +93,8 @@ def method(rows: Rows) -> str:
     """What the shares count, and what they cannot."""
     left = [r for r in rows if r["kind"] == "model" and not r["same_as"] and not r["computed"]]
     more = f" Another {len(left):,} are not computed in this edition, and their notes say why."
+    if len(left) == 1:
+        more = " Another one is not computed in this edition, and its note says why."
     return _METHOD + more * bool(left)
 
 

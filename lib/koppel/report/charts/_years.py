@@ -34,7 +34,7 @@ def power_and_energy(
         for name, gw in power_gw.items()
     ]
     return alt.vconcat(
-        panel(power_gw, f"GW, mean and range of {days} days", 170),
+        panel(power_gw, f"GW, mean and range of {days} day{'s' * (days > 1)}", 170),
         panel(twh, "Running sum, TWh" if levels_gwh is None else "Level, TWh", 110),
         title=alt.Title(title, subtitle=facts),
     )
