@@ -1,7 +1,6 @@
 """`koppel inspect`: what was understood of a user's file."""
 
 import sys
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +15,7 @@ from koppel.data.reading._reading import unit_warnings
 from koppel.report._tables import csv_text
 
 
-def inspect(file: str, options: Mapping[str, str | None], plot: Path | None, *, csv: bool) -> None:
+def inspect(file: str, options: dict[str, str | None], plot: Path | None, *, csv: bool) -> None:
     if plot and plot.suffix.lower() not in (".png", ".svg"):
         raise InputError(f"--plot: {plot} must end in .png or .svg")
     reading = read_quietly(with_options(file, options))

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from koppel._errors import InputError
 from koppel._files import draft_of, file_digest
@@ -63,7 +64,7 @@ class Cases:
         self.keys: list[str] = []
         """In the order of the sweep's cases."""
         # Taken before anything runs, so that a file edited meanwhile counts as changed next time.
-        self._origins = {}
+        self._origins: dict[str, dict[str, Any]] = {}
         for case in sweep.cases:
             parameters = sweep.notebook.defaults | case
             inputs = self._digests(input_files(parameters, sweep.folder))
