@@ -102,8 +102,8 @@ class Cases:
                 path.write_bytes(content)
             record, origin = Record.read(result), self._origins[key]
             # The files as they are here, and not as a worker had them.
-            record.inputs = self._digests(record.inputs) | origin["inputs"]
-            origin = with_record(origin, record) | {"files": files_in(result)}
+            inputs = self._digests(record.inputs) | origin["inputs"]
+            origin = with_record(origin, record) | {"inputs": inputs, "files": files_in(result)}
             write_json(result / PROVENANCE, origin)
             publish(result, self._folder / key)
         failed.unlink(missing_ok=True)
