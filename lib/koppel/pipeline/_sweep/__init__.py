@@ -8,7 +8,7 @@ from pathlib import Path
 from koppel.pipeline._run import RunError
 from koppel.pipeline._sweep.cases import Sweep
 from koppel.pipeline._sweep.folder import Cases, claimed
-from koppel.pipeline._sweep.job import Job
+from koppel.pipeline._sweep.one_case import Job
 from koppel.pipeline._sweep.results import Row, write_chart, write_table
 
 
@@ -23,21 +23,17 @@ def run_sweep(sweep: Sweep, out: Path, *, jobs: int, scheduler: str | None, full
     for note in sweep.notes:
         print(f"koppel: note: {note}", file=sys.stderr)
     with claimed(out):
-        notebook, cases = (
-            sweep.notebook.path.read_text(encoding="utf-8"),
-            Cases(sweep, out, full=full),
-        )
-        keys = [cases.key(case) for case in sweep.cases]
+        notebook = sweep.notebook.path.read_text(encoding="utf-8")
+        cases = Cases(sweep, out, full=full)
+        keys = cases.keys
         ended = {key: ("", found) for key in keys if (found := cases.summary(key)) is not None}
         due = {
             key: Job(notebook, case, str(sweep.folder), full)
             for key, case in zip(keys, sweep.cases, strict=True)
             if key not in ended
         }
-        print(
-            f"{sweep.notebook.name}: {len(due)} cases to compute, {len(ended)} up to date",
-            flush=True,
-        )
+        waiting = f"{len(due)} case{'s' * (len(due) != 1)} to compute"
+        print(f"{sweep.notebook.name}: {waiting}, {len(ended)} up to date", flush=True)
 
         def rows() -> list[Row]:
             each = zip(keys, sweep.cases, sweep.labels, strict=True)
@@ -64,6 +60,5 @@ def run_sweep(sweep: Sweep, out: Path, *, jobs: int, scheduler: str | None, full
     print(f"To read or hand on: {out / 'report.html'}, results.xlsx", file=sys.stderr)
     print(f"Results are in {out / 'results.csv'}")
     if failed := [(n, row.error) for n, row in enumerate(rows(), 1) if row.error]:
-        raise RunError(
-            f"{len(failed)} of {len(keys)} cases failed. Case {failed[0][0]}: {failed[0][1]}"
-        )
+        share = f"{len(failed)} of {len(keys)} case{'s' * (len(keys) > 1)}"
+        raise RunError(f"{share} failed. Case {failed[0][0]}: {failed[0][1]}")
