@@ -125,7 +125,9 @@ def assemble(scenario: Scenario, table: pd.DataFrame) -> Stock:
         )
         for b in scenario.batteries
     ]
-    constants = {**operation(), "grid_efficiency": scenario.grid_efficiency}
+    unlimited = (plant.objective_per_power for plant in plants if plant.capacity_kw == np.inf)
+    ceiling = min(unlimited, default=np.inf) / scenario.grid_efficiency
+    constants = {**operation(), "grid_efficiency": scenario.grid_efficiency, "ceiling": ceiling}
     rules = Rules(*(constants[name] for name in Rules._fields))
     return Stock(
         records(Design, designs),

@@ -125,9 +125,14 @@ def draw_space_heat(unit: Unit) -> None:
 
 @step
 def rate_heat_pump(unit: Unit) -> None:
-    """Find the COP for the demand that is left."""
-    if unit.system.heat_pump_kw > 0:
-        unit.state.cop = _direct_cop(unit, unit.state.space_kw, unit.state.water_kw)
+    """One COP for the demand that is left, at both temperatures: all heat over all electricity."""
+    if unit.system.heat_pump_kw <= 0:
+        return
+    state, space_kw, water_kw = unit.state, unit.state.space_kw, unit.state.water_kw
+    state.cop = for_water = _cop(unit, unit.rules.hot_water_c)
+    if space_kw > 0 and not unit.design.network:
+        for_space = _cop(unit, heating_curve(unit.temp_air, unit.design.design_flow_c))
+        state.cop = (space_kw + water_kw) / (space_kw / for_space + water_kw / for_water)
 
 
 @step
@@ -140,16 +145,16 @@ def run_alone(unit: Unit) -> float:
 
 
 @step
-def bid(unit: Unit, blocks: market.Blocks, count: int, ceiling: float) -> tuple[int, float]:
+def bid(unit: Unit, blocks: market.Blocks, count: int) -> tuple[int, float]:
     """Offer the system's curve. Returns the new count, and its left end at the node in all."""
-    system, state, grid_efficiency = unit.system, unit.state, unit.rules.grid_efficiency
+    buildings, design, state, rules = unit.system.buildings, unit.design, unit.state, unit.rules
     units = _generators(unit)
     start = curve.left_end(units, state.space_kw + state.water_kw)
     net_kw = state.fixed_power_kw + curve.net_power(units, start)
-    terms = market.Terms(system.buildings, unit.design.objective_per_fuel, grid_efficiency, ceiling)
+    terms = market.Terms(buildings, design.objective_per_fuel, rules.grid_efficiency, rules.ceiling)
     state.first_block = count
     state.end_block = count = market.offer_curve(blocks, count, units, start, net_kw, terms)
-    return count, system.buildings * market.at_node(net_kw, grid_efficiency)
+    return count, buildings * market.at_node(net_kw, rules.grid_efficiency)
 
 
 @step
@@ -223,13 +228,6 @@ def lose_from_mass(unit: Unit) -> None:
 
 
 @step
-def _preheating_cop(unit: Unit) -> float:
-    design, rules = unit.design, unit.rules
-    flow_c = heating_curve(unit.temp_air, design.design_flow_c) + rules.preheat_approach_k
-    return cop(design.heat_pump, unit.source_c, rules.network_flow_c if design.network else flow_c)
-
-
-@step
 def charge_with_priority(unit: Unit) -> None:
     """Fill the reserved part of the store, whatever the merit order would say."""
     design, state = unit.design, unit.state
@@ -291,24 +289,23 @@ def _count_start(unit: Unit) -> None:
 
 
 @step
-def _direct_cop(unit: Unit, space_kw: float, water_kw: float) -> float:
-    """One COP for both temperature levels: all heat over all electricity."""
-    design, pump = unit.design, unit.design.heat_pump
-    if design.network:
-        return cop(pump, unit.source_c, unit.rules.network_flow_c)
-    for_water = cop(pump, unit.source_c, unit.rules.hot_water_c)
-    if space_kw <= 0:
-        return for_water
-    for_space = cop(pump, unit.source_c, heating_curve(unit.temp_air, design.design_flow_c))
-    return (space_kw + water_kw) / (space_kw / for_space + water_kw / for_water)
+def _cop(unit: Unit, sink_c: float) -> float:
+    """A network's heat pump always works against the network's flow."""
+    sink_c = unit.rules.network_flow_c if unit.design.network else sink_c
+    return cop(unit.design.heat_pump, unit.source_c, sink_c)
 
 
 @step
 def _charging_cop(unit: Unit) -> float:
-    state, rules = unit.state, unit.rules
+    state = unit.state
     mean_c = (state.bottom_c + state.middle_c + state.top_c) / 3
-    sink_c = rules.network_flow_c if unit.design.network else mean_c + rules.store_approach_k
-    return cop(unit.design.heat_pump, unit.source_c, sink_c)
+    return _cop(unit, mean_c + unit.rules.store_approach_k)
+
+
+@step
+def _preheating_cop(unit: Unit) -> float:
+    flow_c = heating_curve(unit.temp_air, unit.design.design_flow_c)
+    return _cop(unit, flow_c + unit.rules.preheat_approach_k)
 
 
 @step

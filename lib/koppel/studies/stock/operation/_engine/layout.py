@@ -168,6 +168,8 @@ class Rules(NamedTuple):
     heat_pump_max_store_c: float
     store_approach_k: float
     preheat_approach_k: float
+    ceiling: float
+    """The slope of the best plant without a limit. No steeper block is ever needed."""
 
 
 class Series(NamedTuple):

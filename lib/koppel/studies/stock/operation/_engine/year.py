@@ -1,6 +1,6 @@
 """The three electricity balances of each hour, without foresight."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from koppel._jit import kernel, step, view
@@ -49,12 +49,9 @@ def run_hours(stock: Stock, series: Series, blocks: market.Blocks, log: Log) -> 
 
 @step
 def _switch_banks(stock: Stock, series: Series, hour: int) -> None:
-    sites, total_c = series.temp_air.shape[1], 0.0
-    for site in range(sites):
-        total_c += series.temp_air[hour, site]
-    for index in range(len(stock.banks)):
-        bank = stock.banks[index]
-        bank.works = bank.from_c <= total_c / sites < bank.below_c
+    mean_c = series.temp_air[hour].mean()
+    for bank in stock.banks:
+        bank.works = bank.from_c <= mean_c < bank.below_c
 
 
 @step
@@ -68,14 +65,14 @@ def _second_balance(
     stock: Stock, series: Series, blocks: market.Blocks, log: Log, hour: int, balance_kw: float
 ) -> float:
     """Heating systems and plants meet the load at the least objective. Returns the surplus."""
-    count, left_ends_kw, ceiling = 0, 0.0, _ceiling(stock)
+    count, left_ends_kw = 0, 0.0
     for number in range(len(stock.batch_edges) - 1):
         batch = _batch(stock, series, log, hour, number)
         _before_stores(batch, series, hour)
         _from_stores(batch, series, hour)
         if batch.design.has_choice:
             for index in range(len(batch.systems)):
-                count, left_end_kw = heating.bid(_unit(batch, index), blocks, count, ceiling)
+                count, left_end_kw = heating.bid(_unit(batch, index), blocks, count)
                 left_ends_kw += left_end_kw
         else:
             for index in range(len(batch.systems)):
@@ -93,17 +90,10 @@ def _second_balance(
 
 
 @step
-def _ceiling(stock: Stock) -> float:
-    """The slope of the best plant without a limit. No steeper block is ever needed."""
-    slope = _UNSERVED_SLOPE
-    for index in range(len(stock.plants)):
-        plant = stock.plants[index]
-        if plant.capacity_kw == float("inf"):
-            slope = min(slope, plant.objective_per_power / stock.rules.grid_efficiency)
-    return slope
-
-
-# Below, each step has a loop of its own, which lets the CPU work on several systems at once.
+def _each(batch: _Batch, action: Callable[[heating.Unit], None]) -> None:
+    """Each step has a loop of its own, which lets the CPU work on several systems at once."""
+    for index in range(len(batch.systems)):
+        action(_unit(batch, index))
 
 
 @step
@@ -115,20 +105,15 @@ def _before_stores(batch: _Batch, series: Series, hour: int) -> None:
         column = systems[index].demand
         heating.begin(_unit(batch, index), space_kw[column], water_kw[column])
     if design.heat_pump.rated_cop > 0:
-        for index in range(len(systems)):
-            heating.ready_heat_pump(_unit(batch, index))
+        _each(batch, heating.ready_heat_pump)
     if design.has_chp:
-        for index in range(len(systems)):
-            heating.ready_chp(_unit(batch, index))
+        _each(batch, heating.ready_chp)
     if design.preheats:
-        for index in range(len(systems)):
-            heating.release_from_mass(_unit(batch, index))
+        _each(batch, heating.release_from_mass)
     if design.heat_pump_reserve_kwh + design.chp_reserve_kwh > 0:
-        for index in range(len(systems)):
-            heating.charge_with_priority(_unit(batch, index))
+        _each(batch, heating.charge_with_priority)
     if design.has_chp and design.chp.min_run_h > 0:
-        for index in range(len(systems)):
-            heating.keep_chp_running(_unit(batch, index))
+        _each(batch, heating.keep_chp_running)
 
 
 @step
@@ -140,14 +125,11 @@ def _from_stores(batch: _Batch, series: Series, hour: int) -> None:
         for index in range(len(systems)):
             heating.charge_from_sun(_unit(batch, index), irradiance[systems[index].plane])
     if design.store_kw > 0:
-        for index in range(len(systems)):
-            heating.draw_hot_water(_unit(batch, index))
+        _each(batch, heating.draw_hot_water)
     if design.store_kw > 0 and design.store_heats_rooms:
-        for index in range(len(systems)):
-            heating.draw_space_heat(_unit(batch, index))
+        _each(batch, heating.draw_space_heat)
     if design.heat_pump.rated_cop > 0:
-        for index in range(len(systems)):
-            heating.rate_heat_pump(_unit(batch, index))
+        _each(batch, heating.rate_heat_pump)
 
 
 @step
@@ -155,8 +137,7 @@ def _clear_with_plants(
     stock: Stock, blocks: market.Blocks, count: int, log: Log, hour: int, load_kw: float
 ) -> market.Clearing:
     grid_efficiency, first = stock.rules.grid_efficiency, count
-    for index in range(len(stock.plants)):
-        plant = stock.plants[index]
+    for plant in stock.plants:
         unlimited = plant.capacity_kw == float("inf")
         width_kw = load_kw if unlimited else plant.capacity_kw * grid_efficiency
         count = market.offer(blocks, count, plant.objective_per_power / grid_efficiency, width_kw)
@@ -178,8 +159,7 @@ def _guard_peak(stock: Stock, log: Log, hour: int) -> None:
     The heating systems have settled by then, so they run as they would without these stores.
     """
     efficiency, node = stock.rules.grid_efficiency, log.node[hour]
-    for index in range(len(stock.banks)):
-        bank = stock.banks[index]
+    for bank in stock.banks:
         if not (bank.for_peak and bank.works):
             continue
         load_kw = most_kw = 0.0
@@ -225,8 +205,7 @@ def _third_balance(stock: Stock, series: Series, log: Log, hour: int, surplus_kw
     Heat pumps may also pre-heat the building. Systems share the surplus in proportion to what each
     can absorb. Returns what nobody can use.
     """
-    for index in range(len(stock.banks)):
-        bank = stock.banks[index]
+    for bank in stock.banks:
         bank.content_kwh, taken_kw = battery.charge(
             bank.battery, bank.capacity_kwh, bank.content_kwh, surplus_kw if bank.works else 0.0
         )
@@ -275,8 +254,7 @@ def _standing_losses(stock: Stock, series: Series, log: Log, hour: int) -> None:
                 heating.lose_heat(unit)
             if unit.system.mass_kwh > 0:
                 heating.lose_from_mass(unit)
-    for index in range(len(stock.banks)):
-        bank = stock.banks[index]
+    for bank in stock.banks:
         bank.content_kwh = battery.stand(bank.battery, bank.content_kwh)
         log.node[hour].battery_content += bank.content_kwh
         log.node[hour].battery_discharge += bank.given_kw
@@ -286,8 +264,7 @@ def _standing_losses(stock: Stock, series: Series, log: Log, hour: int) -> None:
 @step
 def _from_batteries(banks: Sequence[Bank], load_kw: float, may_use_reserve: bool) -> float:
     """Discharge in the order of the list, under one power limit per hour. Returns the load left."""
-    for index in range(len(banks)):
-        bank = banks[index]
+    for bank in banks:
         spare_kw = bank.battery.discharge_kw_per_kwh * bank.capacity_kwh - bank.given_kw
         floor_kwh = 0.0 if may_use_reserve else bank.reserve_kwh
         bank.content_kwh, given_kw = battery.discharge(
