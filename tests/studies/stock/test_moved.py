@@ -10,7 +10,7 @@ import pytest
 from koppel.studies import stock
 
 RELEASED = """buildings costs demand feed_in foresight households merit_order mix pathways
-renewables sites supply technologies views backup report_year"""
+renewables sites supply technologies views"""
 
 
 @pytest.mark.parametrize("name", RELEASED.split())

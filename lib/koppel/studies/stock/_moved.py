@@ -1,4 +1,4 @@
-"""The import paths from before the study had folders. Each gives the very same module."""
+"""The released import paths, from before the study had folders. Each gives the very same module."""
 
 import sys
 from importlib import import_module
@@ -11,8 +11,8 @@ _FOLDERS = {
     "climate": ("feed_in", "renewables", "sites"),
     "dwellings": ("buildings", "demand", "households"),
     "heating": ("supply", "technologies"),
-    "operation": ("merit_order", "report_year", "views"),
-    "planning": ("backup", "costs", "foresight", "mix", "pathways"),
+    "operation": ("merit_order", "views"),
+    "planning": ("costs", "foresight", "mix", "pathways"),
 }
 MOVED = {
     f"{_STOCK}.{module}": f"{_STOCK}.{folder}.{module}"

@@ -16,7 +16,7 @@ from koppel.data.real_years import check_weather_year, recorded_stations, record
 from koppel.data.reference_years import reference_year, stations
 from koppel.data.weather import Weather
 
-__all__ = ["Site", "real_sites", "site_table", "site_weather", "study_sites"]
+__all__ = ["Site", "site_table", "site_weather", "study_sites"]
 
 _MOUNTAIN_M = 500.0
 
