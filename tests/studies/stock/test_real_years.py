@@ -11,7 +11,7 @@ from koppel.data.reading import read
 from koppel.data.real_years import REAL_YEARS, check_weather_year, real_year, recorded_stations
 from koppel.data.timeaxis import year_axis
 from koppel.studies.stock import Scenario, simulate, simulate_winter, variant
-from koppel.studies.stock.climate._real_feed_in import fleet_output, given, real_capacity_factors
+from koppel.studies.stock.climate.renewables import REAL_FIT, fleet_output, real_capacity_factors
 from koppel.studies.stock.climate.sites import Site, real_sites, site_weather
 from koppel.studies.stock.dwellings.demand import heat_demand
 
@@ -71,7 +71,7 @@ def test_irradiance_meets_the_year_of_its_fit_and_another_place(mirror):
 
 @slow
 def test_the_wind_curve_is_the_fit_of_its_three_years(mirror):
-    years, table = range(2016, 2019), given()
+    years, table = range(2016, 2019), REAL_FIT
     speeds, ghi = recorded("wind_speed", years), recorded("ghi", years).mean(axis="columns")
     per_unit = measured_feed_in(years, data="measured").reindex(speeds.index).ffill()
     measured = (41.7 * per_unit["wind_onshore"] + 3.3 * per_unit["wind_offshore"]) / 45
@@ -90,7 +90,7 @@ def test_the_wind_curve_is_the_fit_of_its_three_years(mirror):
 def test_the_mean_yields_are_those_of_the_thirty_years(mirror):
     axes = map(year_axis, REAL_YEARS)
     hours = np.mean([real_capacity_factors(axis[0], len(axis)).sum() for axis in axes], axis=0)
-    assert hours == pytest.approx([given()["pv_full_load_h"], given()["wind_full_load_h"]], 2e-4)
+    assert hours == pytest.approx([REAL_FIT["pv_full_load_h"], REAL_FIT["wind_full_load_h"]], 2e-4)
 
 
 @slow

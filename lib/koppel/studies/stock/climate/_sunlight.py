@@ -25,17 +25,13 @@ def sunlight(
         own = [plane_of_array(weather, *plane, sun=sun) for plane in planes]
         return pd.DataFrame({str(number): values for number, values in enumerate(own)})
 
-    if not (planes and weather.name in _names() and weather is reference_year(weather.name)):
+    names = list(stations().index)
+    if not (planes and weather.name in names and weather is reference_year(weather.name)):
         return make().to_numpy().T
     place = (weather.latitude, weather.longitude, weather.altitude_m)
     inputs = repr([_code_key(), place, list(planes)]).encode()
     inputs += np.ascontiguousarray(weather.frame[["ghi", "dhi"]], float).tobytes()
-    return stored(f"sunlight/{sun}{_names().index(weather.name)}", inputs, make).to_numpy().T
-
-
-@cache
-def _names() -> list[str]:
-    return list(stations().index)
+    return stored(f"sunlight/{sun}{names.index(weather.name)}", inputs, make).to_numpy().T
 
 
 @cache

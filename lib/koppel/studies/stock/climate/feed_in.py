@@ -16,8 +16,7 @@ from koppel.data.fitting import fit_series
 from koppel.data.parameters import read_values
 from koppel.data.reading import DataFile, read_series
 from koppel.data.timeaxis import onto_axis, year_axis
-from koppel.studies.stock.climate._real_feed_in import over_mean_year, real_capacity_factors
-from koppel.studies.stock.climate.renewables import local_feed_in, national_feed_in
+from koppel.studies.stock.climate import renewables
 from koppel.studies.stock.climate.sites import Site, _RealSite, site_weather
 
 __all__ = ["FeedIn"]
@@ -91,12 +90,13 @@ def shapes(source: FeedIn, sites: Sequence[Site]) -> tuple[pd.DataFrame, list[st
         )
     frame = 1000 * frame / frame.sum()
     if isinstance(sites[0], _RealSite) and not source.measured_year:
-        energies = over_mean_year(real_capacity_factors(index[0], len(index)))
+        full_load_h = renewables.real_capacity_factors(index[0], len(index)).sum()
         for column in (column for column, (files, _) in own.items() if not files):
-            frame[column] *= energies[column]
+            over_mean = full_load_h[column] / renewables.REAL_FIT[f"{column[:-3]}_full_load_h"]
+            frame[column] *= over_mean
             notes.append(
                 f"`{column[:-3]}_twh` is the mean of 1994 to 2023. The same fleet gives "
-                f"{energies[column]:.0%} of it in this year."
+                f"{over_mean:.0%} of it in this year."
             )
     return frame, notes + [_MIXED] * foreign_year
 
@@ -120,12 +120,12 @@ def _without_files(
         raise InputError("feed_in.model: 'sites' needs wind speeds in every site's weather")
     if source.model == "sites" or (source.model is None and all_own and have_wind):
         note = "PV and wind follow the weather at the sites, by their shares, with none offshore."
-        return local_feed_in(weathers, [site.share for site in sites]), [note], False
+        return renewables.local_feed_in(weathers, [site.share for site in sites]), [note], False
     if isinstance(sites[0], _RealSite):
-        return real_capacity_factors(index[0], len(index)).copy(), [], False
+        return renewables.real_capacity_factors(index[0], len(index)).copy(), [], False
     any_own = any(site.weather for site in sites)
     notes = ["PV and wind have the national shape of the reference years."] * any_own
-    return onto_axis(national_feed_in(1, 1), index), notes, any_own
+    return onto_axis(renewables.national_feed_in(1, 1), index), notes, any_own
 
 
 @lru_cache(maxsize=8)

@@ -1,8 +1,8 @@
-"""Hourly PV and wind feed-in of Germany: the fleet of 2015 under the reference years."""
+"""Hourly PV and wind feed-in of Germany: the fleet of 2015 under reference or real weather."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache
 from importlib.metadata import version
 from itertools import product
 from math import prod
@@ -17,6 +17,7 @@ from koppel._schema import Array, NonNegative, Parameters, Positive
 from koppel._source import module_digest
 from koppel.data._stored import stored
 from koppel.data.parameters import read_rows, read_table, read_values
+from koppel.data.real_years import recorded_stations, recorded_weather
 from koppel.data.reference_years import reference_year
 from koppel.data.sources import source_hashes, source_path
 from koppel.data.timeaxis import year_axis
@@ -43,6 +44,7 @@ __all__ = [
 ]
 
 _VALUES = read_values("stock/renewables")
+REAL_FIT = read_values("stock/real_feed_in")
 
 
 class Fleet(Parameters):
@@ -75,17 +77,36 @@ def national_feed_in(pv_twh: float, wind_twh: float, fleet: Fleet | None = None)
 def local_feed_in(weathers: Sequence[Weather], shares: Sequence[float]) -> pd.DataFrame:
     """`pv_gw` and `wind_gw` per GW installed, for the report's PV and turbines at these places."""
     fleet = Fleet()
-    mix = read_table("stock/wind_fleets").loc[fleet.wind].query("place == 'onshore'")
-    wind = np.zeros(len(weathers[0].index))
-    for weather, share in zip(weathers, shares, strict=True):
-        speed = hub_speed(weather.frame["wind_speed"], fleet.hub_height_m, fleet.roughness_m)
-        for curve, part in zip(mix["curve"], mix["share"], strict=True):
-            wind += share * part * wind_output(speed, _power_curves()[curve])
-    columns = {"pv_gw": local_pv(weathers, shares), "wind_gw": wind * _after_losses("onshore")}
-    return pd.DataFrame(columns, weathers[0].index)
+    wind = _farms_output("onshore", fleet, _onshore_speeds(weathers, fleet), shares)
+    return pd.DataFrame({"pv_gw": _local_pv(weathers, shares), "wind_gw": wind}, weathers[0].index)
 
 
-def local_pv(weathers: Sequence[Weather], shares: Sequence[float]) -> Array:
+@lru_cache(maxsize=2)
+def real_capacity_factors(start: pd.Timestamp, hours: int) -> pd.DataFrame:
+    """The same for Germany in a real year, from the four recorded stations. PV is not fitted."""
+    index = pd.date_range(start, periods=hours, freq="h", name="time")
+    stations = recorded_stations()
+    weathers = [recorded_weather(name, index) for name in stations.index]
+    speeds, ghi = (np.column_stack([w.frame[c] for w in weathers]) for c in ("wind_speed", "ghi"))
+    wind = fleet_output(speeds @ stations["wind_weight"].to_numpy(), ghi.mean(axis=1), REAL_FIT)
+    pv = _local_pv(weathers, stations["pv_share"].tolist())
+    return pd.DataFrame({"pv_gw": pv, "wind_gw": wind}, index)
+
+
+def fleet_output(speed_m_per_s: Array, ghi: Array, fit: Mapping[str, float]) -> Array:
+    """Per unit, P = P_max (1 − exp(−(u/c)^k)) with u = v (1 − d G).
+
+    v is the stations' weighted wind at 10 m, smoothed over some hours. The irradiance G enters
+    because by day, when the air is stirred, the wind near the ground overstates that at the hub.
+    """
+    from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+
+    by_day = 1 - fit["damping_m2_per_kw"] * uniform_filter1d(ghi / 1000, 3)
+    speed = gaussian_filter1d(speed_m_per_s, fit["smoothing_h"]) * by_day
+    return -fit["most_output"] * np.expm1(-((speed / fit["scale_m_per_s"]) ** fit["exponent"]))
+
+
+def _local_pv(weathers: Sequence[Weather], shares: Sequence[float]) -> Array:
     parts = read_table("stock/pv_fleets").loc[[Fleet().pv]].to_dict("records")
     systems = [(p["share"], pv_system(p["cell"], p["mounting"], p["losses"])) for p in parts]
     total = np.zeros(len(weathers[0].index))
@@ -99,13 +120,8 @@ def local_pv(weathers: Sequence[Weather], shares: Sequence[float]) -> Array:
 def capacity_factors(fleet: Fleet | None = None) -> pd.DataFrame:
     """Hourly output of `pv`, `onshore` and `offshore` per unit of capacity, after losses."""
     fleet = fleet or Fleet()
-    return pd.DataFrame(
-        {
-            "pv": _pv(fleet.pv),
-            "onshore": _wind("onshore", fleet),
-            "offshore": _wind("offshore", fleet),
-        }
-    )
+    wind = {place: _wind(place, fleet) for place in ("onshore", "offshore")}
+    return pd.DataFrame({"pv": _pv(fleet.pv)} | wind)
 
 
 def pv_system(cell: str, mounting: str, losses: str) -> PvSystem:
@@ -231,35 +247,38 @@ def _planes(
 
 @cache
 def _wind(place: str, fleet: Fleet) -> pd.Series:
-    stations = read_table("stock/wind_stations").query("place == @place")
-    mix = read_table("stock/wind_fleets").loc[fleet.wind].query("place == @place")
-    curves = [_power_curves()[name] for name in mix["curve"]]
-    weathers = [reference_year(station) for station in stations.index]
+    zones = read_table("stock/wind_stations").query("place == @place")["zone"]
     if place == "onshore":
         by_zone = read_table("stock/zones")["onshore_share"]
-        speeds = [
-            hub_speed(weather.frame["wind_speed"], fleet.hub_height_m, fleet.roughness_m)
-            for weather in weathers
-        ]
+        speeds = _onshore_speeds(map(reference_year, zones.index), fleet)
     else:
         north_sea = _VALUES["north_sea_share"]
         by_zone = pd.Series({"North Sea": north_sea, "Baltic": 1 - north_sea})
-        turbine = read_rows("stock/wind_turbines")["offshore"]
-        speeds = [offshore_speed(name, turbine["hub_height_m"], fleet) for name in stations.index]
-        # As in the report, only offshore turbines wait after a storm.
-        curves = [curve.replace(restart_m_per_s=turbine["restart_m_per_s"]) for curve in curves]
+        height_m = read_rows("stock/wind_turbines")["offshore"]["hub_height_m"]
+        speeds = [offshore_speed(station, height_m, fleet) for station in zones.index]
+    shares = zones.map(by_zone / zones.value_counts())
+    return pd.Series(_farms_output(place, fleet, speeds, shares), year_axis(TYPICAL_YEAR))
 
-    shares = stations["zone"].map(by_zone / stations["zone"].value_counts())
+
+def _onshore_speeds(weathers: Iterable[Weather], fleet: Fleet) -> list[Array]:
+    at_10_m = (weather.frame["wind_speed"] for weather in weathers)
+    return [hub_speed(speed, fleet.hub_height_m, fleet.roughness_m) for speed in at_10_m]
+
+
+def _farms_output(place: str, fleet: Fleet, speeds: list[Array], shares: Iterable[float]) -> Array:
+    """Per unit after losses, for farms with these speeds at the hub and shares of the capacity."""
+    mix = read_table("stock/wind_fleets").loc[fleet.wind].query("place == @place")
+    curves = [_power_curves()[name] for name in mix["curve"]]
+    if place == "offshore":  # As in the report, only these turbines wait after a storm.
+        restart = read_rows("stock/wind_turbines")["offshore"]["restart_m_per_s"]
+        curves = [curve.replace(restart_m_per_s=restart) for curve in curves]
     outputs = [
-        of_station * of_curve * wind_output(speed, curve)
-        for speed, of_station in zip(speeds, shares, strict=True)
+        of_farm * of_curve * wind_output(speed, curve)
+        for speed, of_farm in zip(speeds, shares, strict=True)
         for curve, of_curve in zip(curves, mix["share"], strict=True)
     ]
-    return pd.Series(_after_losses(place) * np.sum(outputs, axis=0), weathers[0].index)
-
-
-def _after_losses(place: str) -> float:
-    return prod(1 - loss for loss in read_rows("stock/wind_losses")[place].values())
+    after_losses = prod(1 - loss for loss in read_rows("stock/wind_losses")[place].values())
+    return after_losses * np.sum(outputs, axis=0)
 
 
 _power_curves = cache(power_curves)
