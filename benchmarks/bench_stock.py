@@ -35,7 +35,7 @@ def resized(draws: list[Inputs], count: int) -> tuple[Scenario, Inputs]:
 
     local = ("space_heat_kw", "hot_water_kw", "temp_air", "irradiance")
     series = first.series._replace(**{name: joined(name) for name in local})
-    columns = {network: column // own * count for network, column in first.first_demand.items()}
+    columns = {heated: column // own * count for heated, column in first.first_demand.items()}
     return scenario.replace(sites=sites), Inputs(series, first.power, columns, first.first_plane)
 
 

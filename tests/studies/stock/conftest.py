@@ -69,7 +69,8 @@ def by_hand():
         )
         demands = table(space, len(names)), table(water, len(names))
         series = Series(balance, *demands, table(air, 1), np.zeros(hours), table(sun, 1))
-        inputs = Inputs(series, power.astype(float), {False: 0, True: 0}, {(45, 180): 0})
+        first_demand = {"network": 0, "heat_pump": 0, "other": 0}
+        inputs = Inputs(series, power.astype(float), first_demand, {(45, 180): 0})
         return simulate_inputs(scenario, inputs)
 
     return simulate

@@ -152,6 +152,10 @@ class Building(Parameters):
             for name, values in _distribution_levels(self.kind).items()
         }
 
+    def _with_area(self, stock_area_m2: float) -> Self:
+        """Faster than `replace`, which checks the zone again."""
+        return self.model_copy(update={"stock_area_m2": stock_area_m2})
+
 
 @lru_cache(maxsize=8)
 def standard_buildings(refurbishment_progress: float = 0.5) -> tuple[Building, ...]:

@@ -67,6 +67,18 @@ class HeatDemand:
     hot_water_loss: Array
 
 
+class Homes(NamedTuple):
+    """The arguments of `heat_demand`, in a form that a cache can keep."""
+
+    buildings: tuple[Building, ...]
+    sites: tuple[Site, ...]
+    seed: int
+    network: bool
+    usage: Usage
+    delivery: Delivery | None
+    heat_pump: bool
+
+
 def heat_demand(
     buildings: Sequence[Building],
     sites: Sequence[Site],
@@ -96,44 +108,35 @@ def heat_demand(
         raise InputError("heat demand needs at least one building and one site")
     index = _shared_index(sites)
     whole = np.empty((4, len(index), len(buildings), len(sites)))
-    each = _by_building(buildings, sites, seed, network, usage, diaries, delivery, heat_pump)
-    for b, parts in enumerate(each):
+    homes = Homes(tuple(buildings), tuple(sites), seed, network, usage, delivery, heat_pump)
+    for b, parts in enumerate(by_building(homes, diaries)):
         for kind, part in enumerate(parts):
             whole[kind, :, b] = part
     return HeatDemand(index, *whole.reshape(4, len(index), -1))
 
 
-def _by_building(
-    buildings: Sequence[Building],
-    sites: Sequence[Site],
-    seed: int,
-    network: bool,
-    usage: Usage,
-    diaries: Diaries | None,
-    delivery: Delivery | None,
-    heat_pump: bool,
-) -> Iterator[tuple[Array, Array, Array, Array]]:
+def by_building(homes: Homes, diaries: Diaries | None = None) -> Iterator[tuple[Array, ...]]:
     """The four arrays of `HeatDemand` for one building after the other, as hours × sites."""
     defaults = read_values("stock/building_defaults")
+    sites, usage, delivery = homes.sites, homes.usage, homes.delivery
     index = _shared_index(sites)
-    hours = _typical_hours(index[0], index[-1], len(index))
+    hours = _typical_hours(index[0], len(index))
     diaries, names = diaries or _standard_diaries(), tuple(site.name for site in sites)
-    step_h = hours.hours_per_year / len(index)
     at_night = hours.clock_hour[:, np.newaxis] < defaults["circulation_restart_h"]
     # The days before the year run first, so that masses, emitters and tanks start as they should.
-    lead = round(defaults["spin_up_days"] * 24 / step_h)
+    lead = round(defaults["spin_up_days"] * 24)
     position = np.concatenate([hours.position[len(index) - lead :], hours.position])
-    temp_air, facades = _climate(
-        tuple(weather_with_lead(site, lead) for site in sites), len(position)
-    )
-    for building in buildings:
+    weather = tuple(weather_with_lead(site, lead) for site in sites)
+    temp_air, facades = _climate(weather, len(position))
+    for building in homes.buildings:
         habits = usage.habits(building)
-        homes = _Homes(building.name, building.kind, names, seed, network, usage)
+        who = _Occupants(building.name, building.kind, names, homes.seed, homes.network, usage)
         if delivery is None:
-            use = _profiles(homes, habits, diaries, hours)
+            drawn = [draw_profile(diaries, habits, hours, *draw) for draw in who.draws()]
+            use = Profile(*np.stack(drawn, axis=-1))
         else:
             mix = _mix(habits, diaries, hours)
-            use = _with_hours_of(mix, _means(homes, habits, diaries, hours.hours_per_year), hours)
+            use = _with_hours_of(mix, _means(who, habits, diaries, hours.hours_per_year), hours)
         pipes = building.distribution()
         running = pipes["circulation_share"] * (
             1 - building.circulation_night_stop_share * at_night
@@ -150,13 +153,12 @@ def _by_building(
             "ventilation_w_per_k": ventilation[position],
             "internal_gains_w": gains[position],
             "solar_gains_w": np.einsum("f,fts->ts", building.solar_apertures(), facades),
-            "step_h": step_h,
         }
         if delivery is None:
             space_heat = simulate(zones, heating_set_point_c=set_point_c, **given).heating_w
         else:
-            share = delivery.heat_pump_setback_share if heat_pump else 1.0
-            ahead = np.arange(len(position)) + delivery.timer_lead_h / step_h
+            share = delivery.heat_pump_setback_share if homes.heat_pump else 1.0
+            ahead = np.arange(len(position)) + delivery.timer_lead_h
             setback_k = np.interp(ahead, range(len(position)), -mix.set_point_c[position])
             space_heat = emitted_heat(
                 zones,
@@ -166,10 +168,8 @@ def _by_building(
                 conductance_ratio=delivery.emitter_conductance_ratio,
                 **given,
             )
-            water, water_loss = (
-                tank_loading(drawn, lag_h=delivery.tank_lag_h, step_h=step_h)
-                for drawn in (water, water_loss)
-            )
+            water = tank_loading(water, lag_h=delivery.tank_lag_h)
+            water_loss = tank_loading(water_loss, lag_h=delivery.tank_lag_h)
         space_heat = space_heat[lead:]
         space_loss = pipes["space_heat_loss_share"] * space_heat
         yield space_heat, space_loss, water[lead:], water_loss[lead:]
@@ -204,9 +204,8 @@ def _climate(weather: tuple[Weather, ...], steps: int) -> tuple[Array, Array]:
 
 
 @lru_cache(maxsize=4)
-def _typical_hours(first: pd.Timestamp, last: pd.Timestamp, steps: int) -> TypicalHours:
-    step = (last - first) / max(steps - 1, 1)
-    return TypicalHours.of(pd.date_range(first, periods=steps, freq=step))
+def _typical_hours(start: pd.Timestamp, hours: int) -> TypicalHours:
+    return TypicalHours.of(pd.date_range(start, periods=hours, freq="h"))
 
 
 @lru_cache(maxsize=32)
@@ -225,7 +224,7 @@ def _with_hours_of(mix: Profile, means: Array, hours: TypicalHours) -> Profile:
     return Profile(np.tile(means[0], (len(hours.weight), 1)), *amounts)
 
 
-class _Homes(NamedTuple):
+class _Occupants(NamedTuple):
     """One building at each site: all that decides who lives there."""
 
     building: str
@@ -248,13 +247,7 @@ class _Homes(NamedTuple):
             yield rng, rng.integers(fewest, most + 1, count)
 
 
-def _profiles(homes: _Homes, habits: Habits, diaries: Diaries, hours: TypicalHours) -> Profile:
-    """The use of one building at each site, as typical hours × sites."""
-    profiles = [draw_profile(diaries, habits, hours, *drawn) for drawn in homes.draws()]
-    return Profile(*np.stack(profiles, axis=-1))
-
-
 @lru_cache(maxsize=256)  # years of one length share it, and so do boilers and heat pumps
-def _means(homes: _Homes, habits: Habits, diaries: Diaries, hours_per_year: float) -> Array:
-    """The day's set point and the annual means of `_profiles`, as quantities × sites."""
-    return np.transpose([_draw_means(diaries, habits, hours_per_year, *d) for d in homes.draws()])
+def _means(who: _Occupants, habits: Habits, diaries: Diaries, hours_per_year: float) -> Array:
+    """The day's set point and the annual means of the drawn profiles, as quantities × sites."""
+    return np.transpose([_draw_means(diaries, habits, hours_per_year, *d) for d in who.draws()])

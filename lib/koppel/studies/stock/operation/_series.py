@@ -18,16 +18,15 @@ from koppel.studies.stock.climate.sites import (
     real_year_notes,
     site_weather,
 )
-from koppel.studies.stock.dwellings.buildings import Building
-from koppel.studies.stock.dwellings.demand import Delivery, _by_building, _standard_diaries
-from koppel.studies.stock.dwellings.households import Usage, household_load
+from koppel.studies.stock.dwellings.demand import Homes, _standard_diaries, by_building
+from koppel.studies.stock.dwellings.households import household_load
 from koppel.studies.stock.heating.supply import HeatingSystem
 from koppel.studies.stock.operation._engine.layout import Series
 from koppel.studies.stock.operation._scenario import Scenario
 
 KW_PER_GW = 1e6
-_Heated = bool | Literal["heat_pump"]
-"""True in a network, False by a building's own generator, unless that is a heat pump."""
+_Heated = Literal["network", "heat_pump", "other"]
+"""The ways of heating that differ in their demand."""
 
 
 @dataclass(frozen=True)
@@ -46,22 +45,22 @@ class Inputs:
     """For each column of demand, the peak that sizes the plant, if not this year's."""
 
     def first_column(self, system: HeatingSystem) -> int:
-        heated = _heated(system)
-        return self.first_demand[heated if heated in self.first_demand else system.network]
+        return self.first_demand[_heated(system)]
 
 
 def hourly_inputs(scenario: Scenario, sites: tuple[Site, ...] = ()) -> Inputs:
     """Demand, weather and the first balance of every hour."""
     sites = sites or scenario.simulated_sites()
-    kinds = sorted(
-        {s.network if scenario.ideal_thermostat else _heated(s) for s in scenario.supply}, key=str
-    )
-    space_kw, water_kw = _side_by_side(tuple(_Case.of(scenario, sites, one) for one in kinds))
+    kinds = sorted({_heated(system) for system in scenario.supply})
+    cases = {heated: _case(scenario, sites, heated) for heated in kinds}
+    distinct = tuple(dict.fromkeys(cases.values()))
+    space_kw, water_kw = _side_by_side(distinct)
     sizing_kw = None
     if scenario.weather_year is not None:
         # Otherwise a cold year would bring its own larger heat pumps.
         usual = tuple(map(in_reference_year, sites))
-        sizing_kw = np.hstack([_peak_kw(_Case.of(scenario, usual, heated)) for heated in kinds])
+        sizing = dict.fromkeys(_case(scenario, usual, heated) for heated in kinds)
+        sizing_kw = np.hstack([_peak_kw(case) for case in sizing])
 
     per_twh, notes = shapes(scenario.feed_in, sites)
     index = pd.DatetimeIndex(per_twh.index)
@@ -86,11 +85,11 @@ def hourly_inputs(scenario: Scenario, sites: tuple[Site, ...] = ()) -> Inputs:
         irradiance=np.column_stack(irradiance or [np.zeros(len(index))]),
     )
     own_notes = dict.fromkeys(note for one in weather for note in one.notes)
-    columns = space_kw.shape[1] // len(kinds)
+    columns = space_kw.shape[1] // len(distinct)
     return Inputs(
         frozen(series),
         power,
-        {heated: position * columns for position, heated in enumerate(kinds)},
+        {heated: distinct.index(case) * columns for heated, case in cases.items()},
         {plane: position * len(weather) for position, plane in enumerate(planes)},
         (*real_year_notes(sites), *own_notes, *notes),
         sizing_kw,
@@ -106,7 +105,7 @@ def frozen(series: Series) -> Series:
 
 
 def _heated(system: HeatingSystem) -> _Heated:
-    return system.network or ("heat_pump" if system.heat_pump else False)
+    return "network" if system.network else "heat_pump" if system.heat_pump else "other"
 
 
 @cache
@@ -123,29 +122,18 @@ def _households_per_twh(start: pd.Timestamp, hours: int) -> pd.Series:
 class _Case(NamedTuple):
     """All that one set of demands hangs on."""
 
-    buildings: tuple[Building, ...]
-    sites: tuple[Site, ...]
-    seed: int
-    usage: Usage
-    delivery: Delivery | None
-    heated: _Heated
+    homes: Homes
     network_loss_w_per_m2: float
     weather: object  # a file may have changed
 
-    @classmethod
-    def of(cls, scenario: Scenario, sites: tuple[Site, ...], heated: _Heated) -> "_Case":
-        # One building's demand does not hang on their number, so runs that vary that share it.
-        buildings = (b.model_copy(update={"stock_area_m2": 0}) for b in scenario.building_types())
-        return cls(
-            tuple(buildings),
-            sites,
-            scenario.seed,
-            scenario.usage,
-            None if scenario.ideal_thermostat else scenario.delivery,
-            heated,
-            scenario.network_loss_w_per_m2 if heated is True else 0.0,
-            tuple(map(site_weather, sites)),
-        )
+
+def _case(scenario: Scenario, sites: tuple[Site, ...], heated: _Heated) -> _Case:
+    # One building's demand does not hang on their number, so runs that vary that share it.
+    buildings = tuple(building._with_area(0) for building in scenario.building_types())
+    delivery = None if scenario.ideal_thermostat else scenario.delivery
+    network, heat_pump = heated == "network", heated == "heat_pump" and delivery is not None
+    homes = Homes(buildings, sites, scenario.seed, network, scenario.usage, delivery, heat_pump)
+    return _Case(homes, network * scenario.network_loss_w_per_m2, tuple(map(site_weather, sites)))
 
 
 @lru_cache(maxsize=1)  # for runs that vary only the supply
@@ -166,19 +154,7 @@ def _peak_kw(case: _Case) -> Array:
 
 def _each_demand_kw(case: _Case) -> Iterator[tuple[Array, Array]]:
     """One building's space heat and hot water with their losses. A network's counts as water."""
-    each = _by_building(
-        case.buildings,
-        case.sites,
-        case.seed,
-        network=case.heated is True,
-        usage=case.usage,
-        diaries=None,
-        delivery=case.delivery,
-        heat_pump=case.heated == "heat_pump",
-    )
-    for building, (space, space_loss, water, water_loss) in zip(case.buildings, each, strict=True):
-        scale = building.living_area_m2 / 1000
-        yield (
-            (space + space_loss) * scale,
-            (water + water_loss + case.network_loss_w_per_m2) * scale,
-        )
+    for building, parts in zip(case.homes.buildings, by_building(case.homes), strict=True):
+        (space, space_loss, water, water_loss), scale = parts, building.living_area_m2 / 1000
+        water_kw = (water + water_loss + case.network_loss_w_per_m2) * scale
+        yield (space + space_loss) * scale, water_kw

@@ -143,7 +143,7 @@ class Physics:
         share = read_values("town/values")["non_residential_water_share"]
         hot = np.minimum(heat, share * _TRADE_KWH_PER_M2 / len(heat))
         for heated, first in inputs.first_demand.items():
-            loss = self._scenario.network_loss_w_per_m2 / 1000 if heated is True else 0.0
+            loss = self._scenario.network_loss_w_per_m2 / 1000 if heated == "network" else 0.0
             for name in TRADE:
                 start = first + list(self._buildings).index(name) * len(sites)
                 columns, m2 = slice(start, start + len(sites)), self._buildings[name].living_area_m2
