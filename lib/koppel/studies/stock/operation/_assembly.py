@@ -25,11 +25,6 @@ from koppel.studies.stock.operation._scenario import Scenario
 from koppel.studies.stock.operation._series import KW_PER_GW, Inputs
 
 _ROOM_C = 20.0
-OBJECTIVE_FIELDS = {
-    "primary_energy": "primary_energy_factor",
-    "co2": "co2_kg_per_kwh",
-    "cost": "price_eur_per_mwh",
-}
 
 
 def system_table(scenario: Scenario, inputs: Inputs) -> pd.DataFrame:
@@ -47,14 +42,14 @@ def system_table(scenario: Scenario, inputs: Inputs) -> pd.DataFrame:
     masses = [_mass_of(building, scenario) for building in buildings]
     groups: list[dict[str, Any]] = []
     for position, supply in enumerate(scenario.supply):
-        field = supply.collector
+        field, pump_size = supply.collector, supply._rated_size(scenario.ideal_thermostat)
         first_plane = inputs.first_plane[field.tilt_deg, field.azimuth_deg] if field else 0
         for number, building in enumerate(buildings):
             area_m2 = building.stock_area_m2 * supply._share_of(building) / totals[number]
             columns = inputs.first_column(supply) + number * len(sites) + sites
             has_store = supply.store and supply.store._fitted_to(building.kind)
             aperture = getattr(field, f"{building.kind}_m2_per_m2") if field and has_store else 0.0
-            mass = masses[number]
+            count, mass = area_m2 / building.living_area_m2, masses[number]
             groups.append(
                 {
                     "heating_system": supply.name,
@@ -65,14 +60,10 @@ def system_table(scenario: Scenario, inputs: Inputs) -> pd.DataFrame:
                     "site": sites,
                     "demand": columns,
                     "plane": first_plane + sites,
-                    "buildings": area_m2
-                    / building.living_area_m2
-                    * site_shares
-                    / site_shares.sum(),
+                    "buildings": count * site_shares / site_shares.sum(),
                     "living_area_m2": building.living_area_m2,
                     "peak_kw": peak_kw[columns],
-                    "heat_pump_kw": supply._rated_size(scenario.ideal_thermostat)
-                    * peak_kw[columns],
+                    "heat_pump_kw": pump_size * peak_kw[columns],
                     "chp_kw": (supply.chp.size if supply.chp else 0.0) * peak_kw[columns],
                     "collector_m2": aperture * building.living_area_m2,
                     "mass_kwh": supply.preheat_k * mass.wh_per_k * building.living_area_m2 / 1000,
@@ -92,7 +83,10 @@ def system_table(scenario: Scenario, inputs: Inputs) -> pd.DataFrame:
 
 def assemble(scenario: Scenario, table: pd.DataFrame) -> Stock:
     """The stock at the start of the year: stores empty, CHP units at rest and free to start."""
-    factors = _objective_factors(scenario)
+    # A fuel that costs nothing still comes after surplus electricity, and is used efficiently.
+    factors = scenario._objective_factors()
+    next_to_nothing = 1e-9 * min(filter(None, factors.values()), default=1.0)
+    factors = {name: factor or next_to_nothing for name, factor in factors.items()}
     designs = [
         _design(position, scenario.supply[position], kind, flow_c, factors)
         for position, kind, flow_c in _designs(scenario)
@@ -152,21 +146,8 @@ def _designs(scenario: Scenario) -> list[tuple[int, str, float]]:
 
 
 def _mass_of(building: Building, scenario: Scenario) -> MassStore:
-    usage = scenario.usage
-    airing = (
-        usage.heat_recovery_air_change_per_h if building.heat_recovery else usage.air_change_per_h
-    )
-    return building.zone().as_store(
-        AIR_HEAT_CAPACITY_WH_PER_M3K * building.room_height_m * airing.mean
-    )
-
-
-def _objective_factors(scenario: Scenario) -> dict[str, float]:
-    """A fuel that costs nothing still comes after surplus electricity, and is used efficiently."""
-    field = OBJECTIVE_FIELDS[scenario.objective]
-    factors = {name: getattr(fuel, field) for name, fuel in scenario.fuel_types().items()}
-    next_to_nothing = 1e-9 * min(filter(None, factors.values()), default=1.0)
-    return {name: factor or next_to_nothing for name, factor in factors.items()}
+    per_h = scenario.usage.habits(building).air_change_per_h.mean
+    return building.zone().as_store(AIR_HEAT_CAPACITY_WH_PER_M3K * building.room_height_m * per_h)
 
 
 def _design(

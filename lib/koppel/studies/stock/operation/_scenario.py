@@ -33,6 +33,11 @@ _SITE_SETS = {
     "all": lambda: study_sites("all"),
     "all_as_printed": lambda: study_sites("all", "printed"),
 }
+_OBJECTIVE_FIELDS = {
+    "primary_energy": "primary_energy_factor",
+    "co2": "co2_kg_per_kwh",
+    "cost": "price_eur_per_mwh",
+}
 
 
 def _share_of_nation(fields: dict[str, Any]) -> float:
@@ -127,14 +132,16 @@ class Scenario(Document):
         standard = [Fuel.model_validate(name) for name in Fuel.catalogue()]
         return {fuel.name: fuel for fuel in (*standard, *self.fuels)}
 
+    def _objective_factors(self) -> dict[str, float]:
+        field = _OBJECTIVE_FIELDS[self.objective]
+        return {name: getattr(fuel, field) for name, fuel in self.fuel_types().items()}
+
     _origins = ("base",)
 
     @model_validator(mode="before")
     @classmethod
     def _start_from_base(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        if given.get("base") is None:
+        if not isinstance(given, dict) or given.get("base") is None:
             return given
         try:
             base = variant(given["base"])

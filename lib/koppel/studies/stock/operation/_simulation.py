@@ -9,7 +9,7 @@ from koppel._errors import InputError
 from koppel._records import blank_records
 from koppel._schema import Array
 from koppel.studies.stock.climate.feed_in import FeedIn
-from koppel.studies.stock.operation._assembly import OBJECTIVE_FIELDS, assemble, system_table
+from koppel.studies.stock.operation._assembly import assemble, system_table
 from koppel.studies.stock.operation._engine import curve, market
 from koppel.studies.stock.operation._engine.layout import Flows, Log, Node, Series, Stock
 from koppel.studies.stock.operation._engine.year import run_hours
@@ -144,7 +144,7 @@ def _hourly(
     for name, capacity_gwh in capacities_gwh.items():
         columns[f"{name}_state_of_charge"] = columns[f"{name}_content_gwh"] / (capacity_gwh or 1.0)
 
-    types, field = scenario.fuel_types(), OBJECTIVE_FIELDS[scenario.objective]
-    columns["objective"] = fuels.to_numpy() @ [getattr(types[str(name)], field) for name in fuels]
+    factors = scenario._objective_factors()
+    columns["objective"] = fuels.to_numpy() @ [factors[name] for name in fuels.columns]
     columns["marginal_slope"] = node["marginal_slope"]
     return pd.DataFrame(dict(inputs.power.items()) | columns, inputs.power.index)

@@ -15,7 +15,7 @@ from koppel.solvers._highs import solve
 from koppel.studies.stock.heating._catalogue import operation
 from koppel.studies.stock.heating.supply import HeatingSystem
 from koppel.studies.stock.heating.technologies import ElectricStore
-from koppel.studies.stock.operation._assembly import OBJECTIVE_FIELDS, system_table
+from koppel.studies.stock.operation._assembly import system_table
 from koppel.studies.stock.operation._scenario import Scenario
 from koppel.studies.stock.operation._series import KW_PER_GW, Inputs, hourly_inputs
 
@@ -43,13 +43,10 @@ def _optimise(scenario: Scenario, inputs: Inputs, minimise: str) -> Foresight:
     table = system_table(scenario, inputs)
     _check(scenario, len(table), minimise)
     model, time = linopy.Model(), pd.RangeIndex(len(inputs.power), name="t")
-    field, fuels = OBJECTIVE_FIELDS[scenario.objective], scenario.fuel_types()
-    factors = {name: getattr(fuel, field) for name, fuel in fuels.items()}
+    factors = scenario._objective_factors()
 
     def flow(most: Any = np.inf) -> Any:
-        return model.add_variables(
-            0, pd.Series(np.broadcast_to(most, len(time)), time), coords=[time]
-        )
+        return model.add_variables(0, _hourly(np.broadcast_to(most, len(time))), coords=[time])
 
     plants = [flow(np.inf if p.capacity_gw is None else p.capacity_gw) for p in scenario.plants]
     burnt: Any = sum(
@@ -65,7 +62,7 @@ def _optimise(scenario: Scenario, inputs: Inputs, minimise: str) -> Foresight:
             burnt += factors[supply.boiler.fuel] / supply.boiler.efficiency * boiler_heat
     for bank in scenario.batteries:
         balance += _bank(model, flow, bank, inputs.series.temp_air.mean(axis=1))
-    model.add_constraints(balance >= pd.Series(-inputs.series.first_balance_kw / KW_PER_GW, time))
+    model.add_constraints(balance >= _hourly(-inputs.series.first_balance_kw / KW_PER_GW))
     if minimise == "peak":
         peak = model.add_variables(0)
         model.add_constraints(generated <= peak)
@@ -75,6 +72,10 @@ def _optimise(scenario: Scenario, inputs: Inputs, minimise: str) -> Foresight:
     # HiGHS's presolve takes the long chain of a decaying mass for infeasible.
     solve(model, presolve="off")
     return Foresight(float(burnt.solution.sum()), float((1 * generated).solution.max()))
+
+
+def _hourly(values: Any) -> pd.Series:
+    return pd.Series(values).rename_axis("t")
 
 
 def _check(scenario: Scenario, systems: int, minimise: str) -> None:
@@ -99,10 +100,6 @@ def _system(
         scale * kw[:, row["demand"]] for kw in (series.space_heat_kw, series.hot_water_kw)
     )
     boiler, rod = flow(np.inf if supply.boiler else 0), flow(np.inf if supply.rod else 0)
-
-    def hourly(values: Any) -> pd.Series:
-        return pd.Series(values).rename_axis("t")
-
     heat, power = boiler + rod, 1.0 * rod
     if pump := supply.heat_pump:
         air_c = series.temp_air[:, row["site"]]
@@ -111,8 +108,8 @@ def _system(
         for_rooms, for_water = flow(space_gw), flow(water_gw)
         pumped = for_rooms + for_water
         heat += pumped
-        power += for_rooms / hourly(cop(pump, source_c, flow_c))
-        power += for_water / hourly(cop(pump, source_c, rules["hot_water_c"]))
+        power += for_rooms / _hourly(cop(pump, source_c, flow_c))
+        power += for_water / _hourly(cop(pump, source_c, rules["hot_water_c"]))
         if full_gwh := scale * row["mass_kwh"]:
             exchanged = row["mass_exchanged_per_h"]
             content, released, charged = flow(), flow(), flow(np.where(space_gw > 0, np.inf, 0))
@@ -122,13 +119,13 @@ def _system(
             )
             model.add_constraints(released <= exchanged * before)
             model.add_constraints(charged - released + exchanged * before <= exchanged * full_gwh)
-            model.add_constraints(for_rooms + released <= hourly(space_gw))
+            model.add_constraints(for_rooms + released <= _hourly(space_gw))
             heat, pumped = heat + released, pumped + charged
-            power += charged / hourly(cop(pump, source_c, flow_c + rules["preheat_approach_k"]))
+            power += charged / _hourly(cop(pump, source_c, flow_c + rules["preheat_approach_k"]))
         model.add_constraints(
-            pumped <= hourly(scale * row["heat_pump_kw"] * output_share(pump, source_c))
+            pumped <= _hourly(scale * row["heat_pump_kw"] * output_share(pump, source_c))
         )
-    model.add_constraints(heat == hourly(space_gw + water_gw))
+    model.add_constraints(heat == _hourly(space_gw + water_gw))
     return power, boiler
 
 
