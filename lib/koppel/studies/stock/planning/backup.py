@@ -82,7 +82,7 @@ class HardHours(NamedTuple):
         hours = _highest(loads.T)
         few = replace(
             inputs,
-            series=Series(*(np.ascontiguousarray(array[hours]) for array in series)),
+            series=Series(*(array[hours] for array in series)),
             power=pd.DataFrame(power[hours], columns=inputs.power.columns),
             sizing_kw=heat_kw.max(axis=0) if inputs.sizing_kw is None else inputs.sizing_kw,
         )

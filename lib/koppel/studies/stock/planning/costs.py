@@ -131,21 +131,16 @@ def annual_prices(
             raise InputError(f"{group}: must lie between -1 and 1, not {position}")
     if not 0 <= interest < 1:
         raise InputError(f"interest: needs a share a year, such as 0.04, not {interest:g}")
-    rates = (
-        min(_GIVEN["interest_low"], interest),
-        interest,
-        max(_GIVEN["interest_high"], interest),
-    )
-    rate = float(np.interp(positions.get("Interest", 0), (-1, 0, 1), rates))
-    eur = [
-        np.interp(positions.get(row["group"], 0), (-1, 0, 1), [row[end] for end in _EUR])
-        * (
-            1
-            if pd.isna(row["life_a"])
-            else annuity_factor(rate, row["life_a"]) + row["upkeep_share"]
-        )
-        for row in table.to_dict("records")
-    ]
+    low, high = min(_GIVEN["interest_low"], interest), max(_GIVEN["interest_high"], interest)
+
+    def moved(group: str, *ends: float) -> float:
+        return float(np.interp(positions.get(group, 0), (-1, 0, 1), ends))
+
+    rate, eur = moved("Interest", low, interest, high), []
+    for row in table.to_dict("records"):
+        is_fuel = pd.isna(row["life_a"])
+        per_year = 1 if is_fuel else annuity_factor(rate, row["life_a"]) + row["upkeep_share"]
+        eur.append(per_year * moved(row["group"], *(row[end] for end in _EUR)))
     return pd.Series(eur, table.index)
 
 
@@ -185,10 +180,8 @@ def amounts(result: Result, insulated: tuple[Building, ...] = ()) -> pd.Series:
     add("power_grid_kw", KW_PER_GW * consumption(result).drop(columns="Battery").sum(axis=1).max())
     add("battery_kwh", KW_PER_GW * sum(bank.capacity_gwh for bank in scenario.batteries))
     for source in ("wind", "pv"):
-        add(
-            f"{source}_kw",
-            KW_PER_GW * hourly[f"{source}_gw"].sum() / _GIVEN[f"{source}_full_load_h"],
-        )
+        kwh = KW_PER_GW * hourly[f"{source}_gw"].sum()
+        add(f"{source}_kw", kwh / _GIVEN[f"{source}_full_load_h"])
     return pd.Series(total)
 
 

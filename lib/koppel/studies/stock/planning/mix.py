@@ -86,17 +86,18 @@ class Mix(Parameters):
             "gas_turbine": None,
         }
         fields = {
+            "name": "Mix",
+            "objective": "co2",
             "buildings": buildings,
             "supply": supply,
+            "wind_twh": self.wind_twh,
+            "pv_twh": self.pv_twh,
             "feed_in": feed_in or FeedIn(),
             "household_twh": operation()["household_twh"],
             "plants": [{"type": name, "capacity_gw": gw} for name, gw in plants.items()],
             "batteries": [self._battery()],
         }
-        return Scenario.model_validate(
-            fields
-            | {"name": "Mix", "objective": "co2", "wind_twh": self.wind_twh, "pv_twh": self.pv_twh}
-        )
+        return Scenario.model_validate(fields)
 
     def evaluate(
         self, feed_in: FeedIn | None = None, backup_for: str | None = None
@@ -128,20 +129,9 @@ class Mix(Parameters):
 
     def _buildings(self) -> tuple[tuple[Building, ...], tuple[Building, ...]]:
         """All types, and those whose envelope is paid for."""
-        types, areas_m2 = _types()
         done, aired = self.refurbished, self.heat_recovery
-
-        def part(shares: dict[int, float]) -> tuple[Building, ...]:
-            return tuple(
-                types[number + 4 * k - 1].model_copy(
-                    update={"stock_area_m2": share * areas_m2[(number - 1) // 4 + k]}
-                )
-                for number, share in shares.items()
-                for k in (0, 1)  # single-family, and multi-family four types on
-            )
-
-        insulated = part({3: done * (1 - aired), 4: done * aired})
-        return part({1: 1 - done}) + insulated + part({11: 1}), insulated
+        insulated = _share_as(3, done * (1 - aired)) + _share_as(4, done * aired)
+        return _share_as(1, 1 - done) + insulated + _share_as(11, 1), insulated
 
     def _groups(self, system: str, buildings: tuple[Building, ...]) -> dict[str, dict[str, Any]]:
         """Where a heating system serves, with what share and flow."""
@@ -162,18 +152,15 @@ class Mix(Parameters):
         if not self.water_store:
             return {}
         store, collector = self._buffer(), SolarCollector.catalogue()["flat_plate"]
-        fields: dict[str, Any] = {"store": {"type": "buffer"}, "collector": {"type": "flat_plate"}}
+        tank: dict[str, Any] = {"type": "buffer"}
+        field: dict[str, Any] = {"type": "flat_plate"}
+        surface = self.water_store ** (2 / 3)  # with which the loss grows
         for kind in ("single_family", "multi_family"):
-            fields["store"][f"{kind}_kwh"] = self.water_store * store[f"{kind}_kwh"]
-            # The loss grows with the surface.
-            fields["store"][f"{kind}_loss_kw"] = (
-                self.water_store ** (2 / 3) * store[f"{kind}_loss_kw"]
-            )
-            fields["collector"][f"{kind}_m2_per_m2"] = (
-                self.collector * collector[f"{kind}_m2_per_m2"]
-            )
+            tank[f"{kind}_kwh"] = self.water_store * store[f"{kind}_kwh"]
+            tank[f"{kind}_loss_kw"] = surface * store[f"{kind}_loss_kw"]
+            field[f"{kind}_m2_per_m2"] = self.collector * collector[f"{kind}_m2_per_m2"]
         rod = {} if system.endswith("heat_pump") else {"rod": "store_only"}
-        return fields | rod | ({} if self.collector else {"collector": None})
+        return {"store": tank, "collector": field if self.collector else None} | rod
 
 
 class TodaysMix(Mix):
@@ -191,21 +178,17 @@ class TodaysMix(Mix):
 
     def _buildings(self) -> tuple[tuple[Building, ...], tuple[Building, ...]]:
         today = {building.name: building for building in todays_buildings()}
-
-        def sized(building: Building, area_m2: float) -> Building:
-            return building.model_copy(update={"stock_area_m2": area_m2})
-
         paid: tuple[Building, ...] = ()
         for kind in ("single-family", "multi-family"):
             old, goal = today[f"unrefurbished {kind}"], today[f"refurbished {kind}"]
             done_m2 = self.refurbished * old.stock_area_m2
-            plain = sized(goal, done_m2 * (1 - self.heat_recovery))
+            plain = goal._with_area(done_m2 * (1 - self.heat_recovery))
             aired = standard_type(f"{goal.name} with heat recovery").model_copy(
                 update=goal.model_dump(include={"living_area_m2", "design_flow_c"})
             )
-            today[old.name] = sized(old, old.stock_area_m2 - done_m2)
-            today[goal.name] = sized(goal, goal.stock_area_m2 + plain.stock_area_m2)
-            today[aired.name] = sized(aired, done_m2 * self.heat_recovery)
+            today[old.name] = old._with_area(old.stock_area_m2 - done_m2)
+            today[goal.name] = goal._with_area(goal.stock_area_m2 + plain.stock_area_m2)
+            today[aired.name] = aired._with_area(done_m2 * self.heat_recovery)
             paid += (plain, today[aired.name])
         return tuple(today.values()), paid
 
@@ -241,8 +224,11 @@ def _hard_hours(kind: type[Mix], data: str) -> backup.HardHours:
     return backup.HardHours.of(kind(gas_boiler=0.5, air_heat_pump=0.5).scenario(), data)
 
 
-@cache
-def _types() -> tuple[tuple[Building, ...], list[float]]:
-    """The 16 types, and the living area of each four that share a shape."""
-    types = standard_buildings()
-    return types, [sum(one.stock_area_m2 for one in types[n : n + 4]) for n in range(0, 16, 4)]
+def _share_as(number: int, share: float) -> tuple[Building, ...]:
+    """A single-family type and the multi-family one four on, with a share of their shape's area."""
+    types, pair = standard_buildings(), []
+    for position in (number - 1, number + 3):
+        first = position - position % 4  # Each four types share a shape.
+        shape_m2 = sum(one.stock_area_m2 for one in types[first : first + 4])
+        pair.append(types[position]._with_area(share * shape_m2))
+    return tuple(pair)
