@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from koppel._errors import InputError
 from koppel._schema import Count, Parameters, field_error
@@ -17,7 +17,7 @@ from koppel.data.parameters import read_values
 from koppel.data.reading import DataFile, read_series
 from koppel.data.timeaxis import onto_axis, year_axis
 from koppel.studies.stock.climate import renewables
-from koppel.studies.stock.climate.sites import Site, _RealSite, site_weather
+from koppel.studies.stock.climate.sites import Files, Site, _RealSite, site_weather
 
 __all__ = ["FeedIn"]
 
@@ -36,19 +36,14 @@ class FeedIn(Parameters):
     sites. Left out, it is the latter if all sites have their own weather files with wind."""
     measured_year: Annotated[Count, Field(ge=2016, le=2020)] | None = None
     """Germany's measured feed-in of this year. 2016 is a download of the measured edition."""
-    pv_files: tuple[DataFile, ...] = ()
+    pv_files: Files = ()
     """Measured PV, added up."""
-    wind_files: tuple[DataFile, ...] = ()
+    wind_files: Files = ()
     """Measured wind, added up: onshore and offshore, for example."""
     file_year: Count | None = None
     """The year to take from files that hold several."""
     shift_days: Annotated[int, Field(ge=-183, le=183)] = 0
     """Makes the feed-in come that many days later."""
-
-    @field_validator("pv_files", "wind_files", mode="before")
-    @classmethod
-    def _one_or_several(cls, given: Any) -> Any:
-        return given if isinstance(given, list | tuple) else [given]
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from koppel._errors import InputError, unknown
 from koppel._schema import Count, Number, Parameters, Share, field_error
@@ -19,12 +19,15 @@ from koppel.data.weather import Weather
 __all__ = ["Site", "site_table", "site_weather", "study_sites"]
 
 _MOUNTAIN_M = 500.0
+_LISTED = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+Files = Annotated[tuple[DataFile, ...], _LISTED]
+"""One file, or a list of them."""
 
 
 class WeatherFiles(Parameters):
     """A site's own weather. One path, or a list of them, stands for `files`."""
 
-    files: tuple[DataFile, ...]
+    files: Files
     """Each quantity comes from the first that has it for an hour."""
     year: Count | None = None
     """The year to take from files that hold several."""
@@ -32,9 +35,8 @@ class WeatherFiles(Parameters):
     @model_validator(mode="before")
     @classmethod
     def _from_paths(cls, given: Any) -> Any:
-        fields = given if isinstance(given, dict) and "path" not in given else {"files": given}
-        files = fields.get("files", ())
-        return fields | {"files": files if isinstance(files, list | tuple) else [files]}
+        has_fields = isinstance(given, dict) and "path" not in given
+        return {"files": ()} | given if has_fields else {"files": given}
 
 
 class Site(Parameters):

@@ -11,14 +11,13 @@ from koppel.data.sources import check_edition
 from koppel.studies.stock.climate.feed_in import FeedIn, shapes
 from koppel.studies.stock.climate.sites import real_sites
 from koppel.studies.stock.operation._scenario import Scenario, variant
-from koppel.studies.stock.operation.views import window
+from koppel.studies.stock.operation.views import _WINDOW_HOURS, window
 
 __all__ = ["FIRST_HOUR", "reported_days", "reported_variant", "weather_stand_in"]
 
 FIRST_HOUR = {"winter": 550, "summer": 3650}
 """Where the report's charts begin, counted from 1 in a 2012 without 29 February."""
 _YEAR = 2012
-_HOURS = 101
 _LEAP_DAY_H = {"winter": 0, "summer": 24}
 
 
@@ -46,7 +45,7 @@ def reported_days(season: Literal["winter", "summer"], data: str) -> slice:
     if data != "measured":
         return window(season)
     start = FIRST_HOUR[season] - 1 + _LEAP_DAY_H[season]
-    return slice(start, start + _HOURS)
+    return slice(start, start + _WINDOW_HOURS)
 
 
 def weather_stand_in(data: str) -> str:

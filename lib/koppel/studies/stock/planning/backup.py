@@ -127,10 +127,10 @@ def lowest_level_gw(result: Result, store: ElectricStore) -> float:
     scenario, hourly = result.scenario, result.hourly
     load_gw = scenario.grid_efficiency * hourly["plants_gw"] + hourly["unserved_gw"]
     balance_kw = KW_PER_GW * (hourly["surplus_gw"] - load_gw).to_numpy()
-    none, sums = np.zeros((len(hourly), 1)), np.zeros(len(hourly))
-    air_c = none  # The store is taken to work at any temperature.
-    series = Series(balance_kw, none, none, air_c, sums, none)
+    none = np.zeros((len(hourly), 1))
+    series = Series(balance_kw, none, none, none, none[:, 0], none)
     no_heating = pd.DataFrame(0, range(0), [field.name for field in fields(System)])
+    # The store is taken to work at any temperature.
     always = store.replace(peak_above_gw=0, from_c=-100, below_c=100)
     stock = assemble(scenario.replace(plants=["gas_turbine"], batteries=[always]), no_heating)
     fails, holds = -1, int(np.ceil(load_gw.max() / scenario.grid_efficiency / _LEVEL_STEP_GW))

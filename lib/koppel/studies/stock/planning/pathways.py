@@ -87,12 +87,10 @@ def standard_cases(
 ) -> dict[str, Case]:
     """The central case first; then each group of prices at either end, and two scarcities."""
     cases = _price_cases(interest, None, wood_twh=wood_twh)
-    central = cases["Central"]
+    central, wind_twh = cases["Central"], _GIVEN["scarce_wind_twh"]
     scarce = {
         "No wood": central._replace(wood_twh=0),
-        f"Wind up to {_GIVEN['scarce_wind_twh']:g} TWh": central._replace(
-            wind_twh=_GIVEN["scarce_wind_twh"]
-        ),
+        f"Wind up to {wind_twh:g} TWh": central._replace(wind_twh=wind_twh),
     }
     return {name: case for name, case in cases.items() if "Green gas" not in name} | scarce
 
