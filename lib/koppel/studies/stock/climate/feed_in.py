@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from koppel._errors import InputError
 from koppel._schema import Count, Parameters, field_error
@@ -16,9 +16,8 @@ from koppel.data.fitting import fit_series
 from koppel.data.parameters import read_values
 from koppel.data.reading import DataFile, read_series
 from koppel.data.timeaxis import onto_axis, year_axis
-from koppel.studies.stock.climate._real_feed_in import over_mean_year, real_capacity_factors
-from koppel.studies.stock.climate.renewables import local_feed_in, national_feed_in
-from koppel.studies.stock.climate.sites import Site, _RealSite, site_weather
+from koppel.studies.stock.climate import renewables
+from koppel.studies.stock.climate.sites import Files, Site, _RealSite, site_weather
 
 __all__ = ["FeedIn"]
 
@@ -37,19 +36,14 @@ class FeedIn(Parameters):
     sites. Left out, it is the latter if all sites have their own weather files with wind."""
     measured_year: Annotated[Count, Field(ge=2016, le=2020)] | None = None
     """Germany's measured feed-in of this year. 2016 is a download of the measured edition."""
-    pv_files: tuple[DataFile, ...] = ()
+    pv_files: Files = ()
     """Measured PV, added up."""
-    wind_files: tuple[DataFile, ...] = ()
+    wind_files: Files = ()
     """Measured wind, added up: onshore and offshore, for example."""
     file_year: Count | None = None
     """The year to take from files that hold several."""
     shift_days: Annotated[int, Field(ge=-183, le=183)] = 0
     """Makes the feed-in come that many days later."""
-
-    @field_validator("pv_files", "wind_files", mode="before")
-    @classmethod
-    def _one_or_several(cls, given: Any) -> Any:
-        return given if isinstance(given, list | tuple) else [given]
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -91,12 +85,13 @@ def shapes(source: FeedIn, sites: Sequence[Site]) -> tuple[pd.DataFrame, list[st
         )
     frame = 1000 * frame / frame.sum()
     if isinstance(sites[0], _RealSite) and not source.measured_year:
-        energies = over_mean_year(real_capacity_factors(index[0], len(index)))
+        full_load_h = renewables.real_capacity_factors(index[0], len(index)).sum()
         for column in (column for column, (files, _) in own.items() if not files):
-            frame[column] *= energies[column]
+            over_mean = full_load_h[column] / renewables.REAL_FIT[f"{column[:-3]}_full_load_h"]
+            frame[column] *= over_mean
             notes.append(
                 f"`{column[:-3]}_twh` is the mean of 1994 to 2023. The same fleet gives "
-                f"{energies[column]:.0%} of it in this year."
+                f"{over_mean:.0%} of it in this year."
             )
     return frame, notes + [_MIXED] * foreign_year
 
@@ -120,12 +115,12 @@ def _without_files(
         raise InputError("feed_in.model: 'sites' needs wind speeds in every site's weather")
     if source.model == "sites" or (source.model is None and all_own and have_wind):
         note = "PV and wind follow the weather at the sites, by their shares, with none offshore."
-        return local_feed_in(weathers, [site.share for site in sites]), [note], False
+        return renewables.local_feed_in(weathers, [site.share for site in sites]), [note], False
     if isinstance(sites[0], _RealSite):
-        return real_capacity_factors(index[0], len(index)).copy(), [], False
+        return renewables.real_capacity_factors(index[0], len(index)).copy(), [], False
     any_own = any(site.weather for site in sites)
     notes = ["PV and wind have the national shape of the reference years."] * any_own
-    return onto_axis(national_feed_in(1, 1), index), notes, any_own
+    return onto_axis(renewables.national_feed_in(1, 1), index), notes, any_own
 
 
 @lru_cache(maxsize=8)
