@@ -219,3 +219,12 @@ def test_plain_papermill_works_and_saves_nothing(write_chapter):
     subprocess.run(command, check=True, capture_output=True)
     assert "7.0 kW" in Path("out.ipynb").read_text()
     assert files_in(Path()) == ["out.ipynb", "toy.ipynb"]
+
+
+def test_a_result_holds_nothing_of_the_chapters_stored_outputs(write_chapter, way):
+    write_chapter(path := Path("toy.ipynb"), f"{way}print(size_kw)")
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells[-1].outputs = [nbformat.v4.new_output("stream", text="of another case")]
+    nbformat.write(notebook, path)
+    assert main(["run", "toy.ipynb"]) == 0
+    assert "of another case" not in Path("results/toy/notebook.ipynb").read_text("utf-8")

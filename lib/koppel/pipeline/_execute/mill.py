@@ -6,7 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import papermill
 
 
@@ -14,10 +13,13 @@ def mill(notebook: str, parameters: Mapping[str, Any], target: Path, /, **option
     """Run the notebook that has this content, and save it as `target` even if a cell fails."""
     # Its warnings are about parameters that are checked already, and errors that are told anyway.
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    # It notes its input in the result: of a notebook object, that is all cells and old outputs.
+    target.write_text(notebook, encoding="utf-8")
+    path = str(target).replace("{", "{{").replace("}", "}}")  # papermill formats its paths
     with suppress(papermill.PapermillExecutionError):
         papermill.execute_notebook(
-            nbformat.reads(notebook, as_version=4),
-            str(target).replace("{", "{{").replace("}", "}}"),  # papermill formats its paths
+            path,
+            path,
             dict(parameters),
             kernel_name="python3",
             language="python",
