@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from harness import Report, best_of
 
-from koppel.studies.national import Result, _assembly, load_scenario, scenario_profiles, simulate
-from koppel.studies.national._loop import run_steps
-from koppel.studies.national._state import Flow, Loads, Step, Tank
+from koppel.studies.national import Result, load_scenario, scenario_profiles, simulate
+from koppel.studies.national._dispatch import engine
+from koppel.studies.national._dispatch.loop import run_steps
+from koppel.studies.national._dispatch.state import Flow, Loads, Step, Tank
 
 
 def plain_pass(result: Result) -> np.ndarray:
@@ -20,9 +21,9 @@ def plain_pass(result: Result) -> np.ndarray:
     residual = made + result.total(plant.name) - load["gross_gw"] - load["e_mobility_gw"]
     steps = [Step() for _ in range(count)]
     run_steps.py_func(
-        _assembly.system_of(scenario),
-        [_assembly.store_of(scenario, store) for store in scenario.electric_stores],
-        [_assembly.unit_of(scenario, key) for key in _assembly.generator_order(scenario)],
+        engine.system_of(scenario),
+        [engine.store_of(scenario, store) for store in scenario.electric_stores],
+        [engine.unit_of(scenario, key) for key in engine.generator_order(scenario)],
         [Loads(*row) for row in load[[f"{f.name}_gw" for f in fields(Loads)]].to_numpy().tolist()],
         residual.tolist(),
         (plant.waste_heat_share * result.total(plant.name)).tolist(),

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 
 from pydantic import BaseModel
 
-from koppel.studies.national.scenario import label
+from koppel.studies.national.labels import label
 
 # The first ending that fits counts.
 _UNITS = {

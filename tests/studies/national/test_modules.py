@@ -8,12 +8,14 @@ from scipy.optimize import minimize
 
 from koppel import InputError
 from koppel.report._scores import read_published
-from koppel.studies.national import _assembly, load_scenario
-from koppel.studies.national._loop import run_steps
+from koppel.studies.national import load_scenario
+from koppel.studies.national._dispatch import engine
+from koppel.studies.national._dispatch.loop import run_steps
+from koppel.studies.national._dispatch.state import Flow, Loads, Step, Tank
 from koppel.studies.national._sizing import size_sources
-from koppel.studies.national._state import Flow, Loads, Step, Tank
 from koppel.studies.national.checks import module_checks
 from koppel.studies.national.residual import plant_output_gw, shift_load
+from koppel.studies.national.scenario import GENERATORS
 
 PRINTED = read_published("national-balance")
 SEEDS = st.integers(0, 2**32)
@@ -39,9 +41,9 @@ def one_step(residual_gw, *, battery_gwh=0.0, ch4_gwh=0.0):
     now, tanks = Step(ch4_store=Tank(ch4_gwh)), [Tank(battery_gwh), Tank()]
     generated = [Flow(), Flow(), Flow()]
     run_steps.py_func(
-        _assembly.system_of(scenario),
-        [_assembly.store_of(scenario, store) for store in scenario.electric_stores],
-        [_assembly.unit_of(scenario, key) for key in _assembly.GENERATORS],
+        engine.system_of(scenario),
+        [engine.store_of(scenario, store) for store in scenario.electric_stores],
+        [engine.unit_of(scenario, key) for key in GENERATORS],
         *([Loads(h2_mobility=35)], [residual_gw], [0], [now], tanks, generated),
     )
     return now, tanks, generated

@@ -17,8 +17,9 @@ from koppel.studies.national import (
     materials,
     simulate,
 )
-from koppel.studies.national._assembly import BOILERS, GENERATORS, HEATERS, STORES, store_of
+from koppel.studies.national._dispatch.engine import store_of
 from koppel.studies.national.energy import demand_gw, supply_gw
+from koppel.studies.national.scenario import BOILERS, GENERATORS, HEATERS, STORES
 
 CONVERTERS = ("electrolysis", "methanation", *GENERATORS)
 

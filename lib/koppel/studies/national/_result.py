@@ -5,9 +5,8 @@ from functools import cached_property
 
 import pandas as pd
 
-from koppel.studies.national._assembly import HOURS_A
-from koppel.studies.national._state import uses_of
-from koppel.studies.national.scenario import SOURCES, Scenario
+from koppel.studies.national._dispatch.state import uses_of
+from koppel.studies.national.scenario import HOURS_A, SOURCES, Scenario
 
 
 @dataclass(frozen=True, eq=False)

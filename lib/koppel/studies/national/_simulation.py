@@ -2,25 +2,19 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import fields
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
-from koppel._records import blank_records, records
 from koppel._schema import Array
 from koppel.data.timeaxis import step_of
-from koppel.studies.national import _assembly
-from koppel.studies.national._assembly import HOURS_A
-from koppel.studies.national._loop import run_steps
+from koppel.studies.national._dispatch.engine import Engine, useful_loads_gw
 from koppel.studies.national._result import Result
 from koppel.studies.national._sizing import size_sources
-from koppel.studies.national._state import Flow, Loads, Step, Store, System, Tank, Unit
 from koppel.studies.national.profiles import scenario_profiles
 from koppel.studies.national.residual import mean_budget_gw, plant_output_gw, shift_load
-from koppel.studies.national.scenario import SOURCES, Scenario
+from koppel.studies.national.scenario import HOURS_A, SOURCES, Scenario
 
 _SETTLED = 1e-3
 _WATCHED = ("losses", "plants", "waste_heat")
@@ -41,10 +35,11 @@ def simulate(
     profiles = scenario_profiles(scenario, data=data) if profiles is None else profiles
     settings, power = scenario.settings, scenario.electricity
     _check(profiles, settings.step_h)
-    loads = _assembly.useful_loads_gw(scenario, profiles)
-    engine = _Engine(scenario, loads)
+    loads = useful_loads_gw(scenario, profiles)
+    engine = Engine(scenario, loads)
     per_unit = profiles[list(SOURCES)].to_numpy()
-    least_gw, most_gw = np.transpose([(s.today_gw, s.limit_gw) for s in _sources(scenario)])
+    sources = [getattr(scenario, key) for key in SOURCES]
+    least_gw, most_gw = np.transpose([(source.today_gw, source.limit_gw) for source in sources])
     base_gw = 1e3 * power.base_renewables_twh / HOURS_A
     ambient_gw = loads["lt_heat_pump"].to_numpy() * (1 - 1 / scenario.heat_pump.cop)
     uncovered_gw = loads.to_numpy().sum(axis=1) - base_gw - ambient_gw
@@ -104,47 +99,6 @@ def simulate(
     )
 
 
-class _Engine:
-    """The step loop with its records, which every pass writes anew."""
-
-    def __init__(self, scenario: Scenario, loads: pd.DataFrame) -> None:
-        self._store_names = [store.name for store in scenario.electric_stores]
-        self._generator_keys = _assembly.generator_order(scenario)
-        own_loads = blank_records(Loads, len(loads))
-        for field in fields(Loads):
-            own_loads[field.name] = loads[field.name]
-        self._constants = (
-            records(System, [_assembly.system_of(scenario)])[0],
-            records(Store, [_assembly.store_of(scenario, s) for s in scenario.electric_stores]),
-            records(Unit, [_assembly.unit_of(scenario, key) for key in self._generator_keys]),
-            own_loads,
-        )
-        self.steps = blank_records(Step, len(loads))
-        self._tanks = blank_records(Tank, (len(loads), len(self._store_names)))
-        self._generated = blank_records(Flow, (len(loads), len(self._generator_keys)))
-
-    def run(self, residual_gw: Array, plant_heat_gw: Array) -> tuple[Array, Array, Array]:
-        """The residual power afterwards, the losses, and the waste heat used."""
-        written = (self.steps, self._tanks.ravel(), self._generated.ravel())
-        for table in written:
-            table.view(float).fill(0)
-        run_steps(*self._constants, residual_gw, plant_heat_gw, *written)
-        ends = self.steps["residual_gw"], self.steps["losses_gw"]
-        return ends[0].copy(), ends[1].copy(), self.steps["district_store"]["discharge_gw"].copy()
-
-    def columns(self) -> dict[tuple[str, str], Any]:
-        tables = {key: self.steps[key] for key in self.steps.dtype.names}
-        tables |= dict(zip(self._store_names, self._tanks.T, strict=True))
-        tables |= dict(zip(self._generator_keys, self._generated.T, strict=True))
-        return {
-            (key, q): table[q] for key, table in tables.items() for q in table.dtype.names or ()
-        }
-
-
-def _sources(scenario: Scenario) -> list[Any]:
-    return [getattr(scenario, key) for key in SOURCES]
-
-
 def _run_plants(scenario: Scenario, residual_gw: Array) -> Array:
     """Each plant's output, which is also added to `residual_gw`."""
     outputs = []
@@ -173,5 +127,5 @@ def _check(profiles: pd.DataFrame, step_h: float) -> None:
             raise InputError(f"profiles: {key} needs a number of at least 0 at {bad.idxmax()}")
     for key in ("load", "lt_heat"):
         # Not for a part of a year, whose mean is that of its season.
-        if len(profiles) * step_h >= 8760 and abs((mean := profiles[key].mean()) - 1) > 0.05:
+        if len(profiles) * step_h >= HOURS_A and abs((mean := profiles[key].mean()) - 1) > 0.05:
             raise InputError(f"profiles: {key} is a shape and needs a mean of 1, not {mean:.3g}")

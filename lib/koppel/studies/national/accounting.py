@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from koppel.studies.national import parts
-from koppel.studies.national._assembly import BOILERS, GENERATORS, HEATERS, STORES
 from koppel.studies.national._result import Result
 from koppel.studies.national.energy import energy_table
-from koppel.studies.national.scenario import SOURCES, Scenario, label
+from koppel.studies.national.labels import label
+from koppel.studies.national.scenario import BOILERS, GENERATORS, HEATERS, SOURCES, STORES, Scenario
 
 __all__ = ["with_total"]
 

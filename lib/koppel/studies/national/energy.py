@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from koppel.data._spans import CLOCK
-from koppel.studies.national._assembly import BOILERS, GENERATORS, HEATERS, HOURS_A, STORES
 from koppel.studies.national._result import Result
-from koppel.studies.national.scenario import SOURCES, label
+from koppel.studies.national.labels import label
+from koppel.studies.national.scenario import BOILERS, GENERATORS, HEATERS, HOURS_A, SOURCES, STORES
 
 __all__ = ["demand_gw", "supply_gw"]
 

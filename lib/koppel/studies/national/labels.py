@@ -1,7 +1,17 @@
-"""Words for the headings and rows of the national tables, whose files keep the released names."""
+"""Words for components, and for the headings of tables, whose files keep the released names."""
 
-__all__ = ["TABLE_LABELS"]
+__all__ = ["TABLE_LABELS", "label"]
 
+_WORDS = {
+    "lt": "low-temperature",
+    "ht": "high-temperature",
+    "h2": "H2",
+    "ch4": "CH4",
+    "e": "electric",
+    "direct": "direct heater",
+    "onshore": "onshore wind",
+    "offshore": "offshore wind",
+}
 _RANGES = {
     "pct_country": "% of the country",
     "pct_region": "% of the region",
@@ -38,3 +48,9 @@ TABLE_LABELS = {
     "pct_of_world": "% of the world's resource",
 }
 """For `Chapter.table(..., labels=TABLE_LABELS)` on any of `tables(result)`."""
+
+
+def label(key: str) -> str:
+    """A component's or row's key in words: `lt_h2_boiler` is "Low-temperature H2 boiler"."""
+    words = " ".join(_WORDS.get(word, word) for word in key.split("_"))
+    return words[:1].upper() + words[1:]

@@ -17,12 +17,11 @@ from koppel.data.national_load import national_load_gw
 from koppel.data.parameters import read_table
 from koppel.data.sources import check_edition
 from koppel.data.timeaxis import german_year, onto_axis
-from koppel.studies.national._assembly import HOURS_A
 from koppel.studies.national._result import Result
 from koppel.studies.national._simulation import simulate
 from koppel.studies.national.energy import _energy_gw, energy_table
 from koppel.studies.national.profiles import _ROLES, _heat_shape, scenario_profiles
-from koppel.studies.national.scenario import SOURCES, Scenario
+from koppel.studies.national.scenario import HOURS_A, SOURCES, Scenario
 
 __all__ = ["REPLICA_STAND_INS", "Replica", "by_report_year", "replicate"]
 

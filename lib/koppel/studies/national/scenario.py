@@ -15,32 +15,25 @@ from koppel.data._documents import Document
 from koppel.data._mappings import read_mapping
 from koppel.data.parameters import read_values
 from koppel.studies.national import parts
-from koppel.studies.national._state import Step
+from koppel.studies.national._dispatch.state import Step
+from koppel.studies.national.labels import label
 
 __all__ = ["SOURCES"]
 
+HOURS_A = 8760
 SOURCES = ("onshore", "offshore", "solar")
+BOILERS = ("lt_ch4_boiler", "lt_h2_boiler", "ht_ch4_boiler", "ht_h2_boiler")
+HEATERS = ("infrared", "heat_pump", "lt_direct", "ht_direct")
+GENERATORS = ("h2_plant", "fuel_cell", "ch4_plant")
+STORES = ("ch4_store", "h2_store", "lt_buffer", "ht_buffer", "district_store")
 SWITCHES = ("as_published", "as_described")
 _PUBLISHED = ("1", "2")
-_WORDS = {"lt": "low-temperature", "ht": "high-temperature", "h2": "H2", "ch4": "CH4"}
-_WORDS |= {
-    "e": "electric",
-    "direct": "direct heater",
-    "onshore": "onshore wind",
-    "offshore": "offshore wind",
-}
 # Results are keyed by name, so a plant or store cannot take that of a series.
 _SERIES_WORDS = (
     *("load", "grid", "base_renewables", "ambient_heat", "waste_heat", "losses", "total"),
     *("hydrogen", "methane", "pumps", "export", "import", "gross_load", "power_from_gas"),
     *("e_mobility", "lt_boilers", "ht_boilers"),
 )
-
-
-def label(key: str) -> str:
-    """A component's or row's key in words: `lt_h2_boiler` is "Low-temperature H2 boiler"."""
-    words = " ".join(_WORDS.get(word, word) for word in key.split("_"))
-    return words[:1].upper() + words[1:]
 
 
 class Scenario(Document):

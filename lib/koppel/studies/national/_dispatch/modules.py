@@ -1,11 +1,11 @@
-"""The dispatch modules of one time step. Each runs alone in Python, or compiled in `_loop`.
+"""The dispatch modules of one time step. Each runs alone in Python, or compiled in `loop`.
 
 Powers are GW and levels GWh. A gas store loses no gas when it is filled or drawn: one minus its
 efficiency is pump electricity. Stores of heat and electricity lose part of the energy itself.
 """
 
 from koppel._jit import step
-from koppel.studies.national._state import Flow, Step, Store, System, Tank, Unit
+from koppel.studies.national._dispatch.state import Flow, Step, Store, System, Tank, Unit
 
 
 @step

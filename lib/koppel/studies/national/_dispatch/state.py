@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 
-@dataclass
+@dataclass(frozen=True)
 class Unit:
     """A converter's constants."""
 
@@ -14,7 +14,7 @@ class Unit:
     burns_h2: bool = False
 
 
-@dataclass
+@dataclass(frozen=True)
 class Store:
     """A store's constants. `decay` is the share of the level lost in a step."""
 
@@ -26,27 +26,27 @@ class Store:
     waste_share: float = 0.0
 
 
-@dataclass
+@dataclass(frozen=True)
 class System:
     """The constants of all that a scenario has exactly once."""
 
     step_h: float = 1.0
     pump_imports: bool = False
-    electrolysis: Unit = field(default_factory=Unit)
-    methanation: Unit = field(default_factory=Unit)
-    lt_h2_boiler: Unit = field(default_factory=Unit)
-    lt_ch4_boiler: Unit = field(default_factory=Unit)
-    ht_h2_boiler: Unit = field(default_factory=Unit)
-    ht_ch4_boiler: Unit = field(default_factory=Unit)
-    infrared: Unit = field(default_factory=Unit)
-    heat_pump: Unit = field(default_factory=Unit)
-    lt_direct: Unit = field(default_factory=Unit)
-    ht_direct: Unit = field(default_factory=Unit)
-    h2_store: Store = field(default_factory=Store)
-    ch4_store: Store = field(default_factory=Store)
-    lt_buffer: Store = field(default_factory=Store)
-    ht_buffer: Store = field(default_factory=Store)
-    district_store: Store = field(default_factory=Store)
+    electrolysis: Unit = Unit()
+    methanation: Unit = Unit()
+    lt_h2_boiler: Unit = Unit()
+    lt_ch4_boiler: Unit = Unit()
+    ht_h2_boiler: Unit = Unit()
+    ht_ch4_boiler: Unit = Unit()
+    infrared: Unit = Unit()
+    heat_pump: Unit = Unit()
+    lt_direct: Unit = Unit()
+    ht_direct: Unit = Unit()
+    h2_store: Store = Store()
+    ch4_store: Store = Store()
+    lt_buffer: Store = Store()
+    ht_buffer: Store = Store()
+    district_store: Store = Store()
 
 
 @dataclass
