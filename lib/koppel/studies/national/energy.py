@@ -22,6 +22,11 @@ _USES = {
     "ht_h2": ["ht_h2"],
     "ht_ch4": ["ht_ch4"],
 }
+GAS_USERS = {
+    "h2": {"h2_mobility": "h2_mobility", "lt_h2": "lt_h2_boiler", "ht_h2": "ht_h2_boiler"},
+    "ch4": {"ch4_mobility": "ch4_mobility", "lt_ch4": "lt_ch4_boiler", "ht_ch4": "ht_ch4_boiler"},
+}
+"""The uses that draw on each gas, and the component through which they do."""
 
 
 def energy_table(result: Result) -> pd.DataFrame:
@@ -29,14 +34,14 @@ def energy_table(result: Result) -> pd.DataFrame:
 
     Each use carries the losses that it causes. `loss_checksum` is the step loop's own sum of them.
     """
-    load, loss, rows = _energy_gw(result)
+    load, loss, rows = energy_gw(result)
     means = pd.DataFrame({"load": load.mean(), "loss": loss.mean(), "mean": rows.mean()})
     years = rows.groupby(pd.DatetimeIndex(rows.index).tz_convert(CLOCK).year).sum().T
     step_h = result.scenario.settings.step_h
     return pd.concat([means.loc[years.index] * HOURS_A, years * step_h], axis="columns") / 1e3
 
 
-def _energy_gw(result: Result) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+def energy_gw(result: Result) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """For each step: the loads, the losses, and all rows of the energy table."""
     load = pd.DataFrame(
         {use: sum(result.series["load", f"{k}_gw"] for k in keys) for use, keys in _USES.items()}
@@ -129,8 +134,7 @@ def _losses_gw(result: Result) -> pd.DataFrame:
     # Making gas for the load counts against its direct users, by what each draws in that step.
     rest = np.zeros(len(series))
     for gas, maker in {"h2": "electrolysis", "ch4": "methanation"}.items():
-        users = {f"{gas}_mobility": f"{gas}_mobility"}
-        users |= {f"{level}_{gas}": f"{level}_{gas}_boiler" for level in ("lt", "ht")}
+        users = GAS_USERS[gas]
         drawn = np.array([series[key, "input_gw"] for key in users.values()])
         total, making = drawn.sum(axis=0), rest + lost(f"{maker}_for_load", f"{gas}_import")
         for (use, key), own in zip(users.items(), drawn, strict=True):

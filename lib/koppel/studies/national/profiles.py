@@ -16,23 +16,24 @@ from koppel.data.national_load import national_load_gw
 from koppel.data.reading import read_series
 from koppel.data.reference_years import reference_year
 from koppel.data.timeaxis import german_year, onto_axis, resample
-from koppel.studies.national.parts import LowHeat, Renewable
-from koppel.studies.national.scenario import SOURCES, Scenario
+from koppel.studies.national.parts import LowHeat
+from koppel.studies.national.scenario import HOURS_A, SOURCES, Scenario
 
 __all__ = ["STAND_INS"]
 
-_ROLES = dict(zip(SOURCES, ("wind_onshore", "wind_offshore", "pv"), strict=True))
+ROLES = dict(zip(SOURCES, ("wind_onshore", "wind_offshore", "pv"), strict=True))
 _MEASURED_YEARS = (2017, 2020)
 _ABOVE_CAPACITY = 1.2  # statistics of capacity lag, so a little more than 1 is no fault
 
+CALIBRATIONS = (
+    "Low-temperature heat follows a cosine over the year, calibrated on the report's peak. Most "
+    "costs are back-calculated from its tables."
+)
+_LOADS = {"standard": "built from standard profiles", "measured": "measured"}
 STAND_INS = {
     edition: "Wind and solar are Germany's measured feed-in of 2017 to 2020, not the report's 2012 "
-    f"to 2018. The load's shape is {load}. Low-temperature heat follows a cosine over the year, "
-    "calibrated on the report's peak. Most costs are back-calculated from its tables."
-    for edition, load in {
-        "standard": "built from standard profiles",
-        "measured": "measured",
-    }.items()
+    f"to 2018. The load's shape is {load}. {CALIBRATIONS}"
+    for edition, load in _LOADS.items()
 }
 
 
@@ -41,7 +42,7 @@ def scenario_profiles(scenario: Scenario, *, data: str = "standard") -> pd.DataF
 
     The years are cut at midnight in Berlin. `attrs["notes"]` says what was done to files.
     """
-    files = {key: (getattr(scenario, key).file, "MW", role) for key, role in _ROLES.items()}
+    files = {key: (getattr(scenario, key).file, "MW", role) for key, role in ROLES.items()}
     files["load"] = (scenario.electricity.load_file, "MW", "load")
     files["temp_air"] = (scenario.lt_heat.temperature_file, "degC", "temp_air")
     read = {
@@ -50,10 +51,8 @@ def scenario_profiles(scenario: Scenario, *, data: str = "standard") -> pd.DataF
         if file
     }
     read |= {key: without_standby(read[key]) for key in SOURCES if key in read}
-    years, step = (
-        _years(scenario, [read[key] for key in SOURCES if key in read]),
-        scenario.settings.step,
-    )
+    years = _years(scenario, [read[key] for key in SOURCES if key in read])
+    step, step_h = scenario.settings.step, scenario.settings.step_h
     axes = [german_year(year, step) for year in years]
     notes = [note for series in read.values() for note in series.attrs["notes"]]
     own = {key: _on_years(key, series, years, axes, notes) for key, series in read.items()}
@@ -62,9 +61,8 @@ def scenario_profiles(scenario: Scenario, *, data: str = "standard") -> pd.DataF
     for key in SOURCES:
         source = getattr(scenario, key)
         if key in own:
-            installed = np.linspace(
-                source.file_capacity_gw[0], source.file_capacity_gw[1], len(frame)
-            )
+            first_gw, last_gw = source.file_capacity_gw
+            installed = np.linspace(first_gw, last_gw, len(frame))
             per_unit = own[key] / 1e3 / installed
             if per_unit.max() > _ABOVE_CAPACITY:
                 raise InputError(
@@ -72,14 +70,13 @@ def scenario_profiles(scenario: Scenario, *, data: str = "standard") -> pd.DataF
                     f"this capacity at {frame.index[int(per_unit.argmax())]}. Check both units"
                 )
         else:
-            per_unit, installed = (x[_ROLES[key]].to_numpy() for x in _measured(years, data, step))
+            per_unit, installed = (x[ROLES[key]].to_numpy() for x in _measured(years, data, step))
         if scenario.settings.correct_for_wear:
-            per_unit = (
-                per_unit * installed / _aged(installed, source.wear_per_a, scenario.settings.step_h)
-            )
-        frame[key] = _clipped(key, source, per_unit)
+            per_unit = per_unit * installed / _aged(installed, source.wear_per_a, step_h)
         if source.full_load_h:
+            per_unit = per_unit * yield_factor(key, per_unit, source.clip, source.full_load_h)
             notes.append(f"Calibrated: {key} is scaled to {source.full_load_h:g} full-load hours.")
+        frame[key] = np.minimum(per_unit, source.clip)
 
     if scenario.electricity.constant:
         load = np.ones(len(frame))
@@ -89,7 +86,7 @@ def scenario_profiles(scenario: Scenario, *, data: str = "standard") -> pd.DataF
         hour = frame.index[int(load.argmin())]
         raise InputError(f"electricity.load_file: is {load.min():g} at {hour}, which is no load")
     frame["load"] = load / load.mean()
-    frame["lt_heat"] = _heat_shape(scenario.lt_heat, axes, own.get("temp_air"))
+    frame["lt_heat"] = heat_shape(scenario.lt_heat, axes, own.get("temp_air"))
     frame.attrs["notes"] = list(dict.fromkeys(notes))
     return frame
 
@@ -98,7 +95,7 @@ def _aged(installed: Array, wear_per_a: float, step_h: float) -> Array:
     """The capacity that is left if each addition ages from its day; the opening stock is new."""
     from scipy.signal import lfilter
 
-    kept = (1 - wear_per_a) ** (step_h / 8760)
+    kept = (1 - wear_per_a) ** (step_h / HOURS_A)
     return lfilter([1], [1, -kept], np.diff(installed, prepend=0))
 
 
@@ -148,23 +145,23 @@ def _load(years: range, data: str, step: str) -> Array:
     return resample(pd.concat(national_load_gw(year, data=data) for year in years), step).to_numpy()
 
 
-def _clipped(key: str, source: Renewable, per_unit: Array) -> Array:
-    if source.full_load_h is None:
-        return np.minimum(per_unit, source.clip)
+def yield_factor(
+    key: str, per_unit: Array, clip: float, full_load_h: float, scaled: np.ndarray | bool = True
+) -> float:
+    """The factor on the `scaled` steps with which a source, once clipped, has this yield."""
     from scipy.optimize import brentq
 
-    def excess_h(factor: float) -> float:
-        return 8760 * np.minimum(factor * per_unit, source.clip).mean() - source.full_load_h
+    def yield_h(factor: float) -> float:
+        return HOURS_A * np.minimum(np.where(scaled, factor, 1) * per_unit, clip).mean()
 
-    if (lacking_h := -excess_h(100)) > 0:
-        most_h = source.full_load_h - lacking_h
+    if (most_h := yield_h(100)) < full_load_h:
         raise InputError(
             f"{key}.full_load_h: at this clip level, at most {most_h:,.0f} are possible"
         )
-    return np.minimum(brentq(excess_h, 0, 100) * per_unit, source.clip)
+    return brentq(lambda factor: yield_h(factor) - full_load_h, 0, 100)
 
 
-def _heat_shape(heat: LowHeat, axes: list[pd.DatetimeIndex], temp_air: Array | None) -> Array:
+def heat_shape(heat: LowHeat, axes: list[pd.DatetimeIndex], temp_air: Array | None) -> Array:
     index = pd.DatetimeIndex(axes[0].append(axes[1:]))
     if heat.profile == "constant":
         return np.ones(len(index))

@@ -19,8 +19,14 @@ from koppel.data.sources import check_edition
 from koppel.data.timeaxis import german_year, onto_axis
 from koppel.studies.national._result import Result
 from koppel.studies.national._simulation import simulate
-from koppel.studies.national.energy import _energy_gw, energy_table
-from koppel.studies.national.profiles import _ROLES, _heat_shape, scenario_profiles
+from koppel.studies.national.energy import GAS_USERS, energy_gw, energy_table
+from koppel.studies.national.profiles import (
+    CALIBRATIONS,
+    ROLES,
+    heat_shape,
+    scenario_profiles,
+    yield_factor,
+)
 from koppel.studies.national.scenario import HOURS_A, SOURCES, Scenario
 
 __all__ = ["REPLICA_STAND_INS", "Replica", "by_report_year", "replicate"]
@@ -30,15 +36,11 @@ _YEARS = {"standard": range(2017, 2019), "measured": range(2012, 2019)}
 _END = pd.Timestamp("2018-11-01", tz=CLOCK)
 
 REPLICA_STAND_INS = {
-    edition: f"{series} Low-temperature heat follows a cosine over the year, calibrated on the "
-    "report's peak. Most costs are back-calculated from its tables."
-    for edition, series in {
-        "standard": "The feed-in of 2017 to 2020 stands in for the report's 2012 to 2018, and the "
-        "load's shape is built from standard profiles.",
-        "measured": "Feed-in and load are those of the report's years, 2012 to October 2018. "
-        "Estimated are the offshore part of 2015's wind, the hours of the load until 2014, and "
-        "those of 2012's feed-in; their daily sums are measured.",
-    }.items()
+    "standard": "The feed-in of 2017 to 2020 stands in for the report's 2012 to 2018, and the "
+    f"load's shape is built from standard profiles. {CALIBRATIONS}",
+    "measured": "Feed-in and load are those of the report's years, 2012 to October 2018. "
+    "Estimated are the offshore part of 2015's wind, the hours of the load until 2014, and "
+    f"those of 2012's feed-in; their daily sums are measured. {CALIBRATIONS}",
 }
 
 
@@ -55,7 +57,7 @@ class Replica:
     def energy_twh(self, *, rebooked: bool = False) -> pd.DataFrame:
         """`energy_table` with the report's years. `rebooked` tries the report's likely booking."""
         table = energy_table(self.span)[["load", "loss", "mean"]]
-        rows_gw = _energy_gw(self.years)[2]
+        rows_gw = energy_gw(self.years)[2]
         if rebooked:
             moved_twh = _rebooking_gw(self.span).mean() * HOURS_A / 1e3
             for column in ("loss", "mean"):
@@ -117,7 +119,7 @@ def _profiles(scenario: Scenario, data: str, calibrated: bool, ahead: bool) -> p
         clip = getattr(scenario, key).clip
         frame[key] = _scaled(frame[key], clip) if calibrated else frame[key].clip(upper=clip)
     frame["load"] /= frame["load"].mean()
-    frame["lt_heat"] = _heat_shape(scenario.lt_heat, [pd.DatetimeIndex(frame.index)], None)
+    frame["lt_heat"] = heat_shape(scenario.lt_heat, [pd.DatetimeIndex(frame.index)], None)
     return frame
 
 
@@ -131,23 +133,17 @@ def _year(year: int, data: str, ahead: bool) -> pd.DataFrame:
 @cache
 def _feed_in(year: int, data: str) -> pd.DataFrame:
     per_unit = early_feed_in(year) if year < 2016 else measured_feed_in(year, data=data)
-    return pd.DataFrame({key: per_unit[role] for key, role in _ROLES.items()})
+    return pd.DataFrame({key: per_unit[role] for key, role in ROLES.items()})
 
 
 def _scaled(per_unit: pd.Series, clip: float) -> np.ndarray:
     """One factor a calendar year, so that each of the report's years has its yield once clipped."""
-    from scipy.optimize import brentq
-
-    wanted_h = read_table("national/full_load_hours_by_year")[f"{per_unit.name}_h"]
+    key, values = str(per_unit.name), per_unit.to_numpy().copy()
+    wanted_h = read_table("national/full_load_hours_by_year")[f"{key}_h"]
     calendar = pd.DatetimeIndex(per_unit.index).tz_convert(CLOCK).year
-    values = per_unit.to_numpy().copy()
-
-    def excess_h(factor: float, year: int, rows: np.ndarray) -> float:
-        factors = np.where(calendar[rows] == year, factor, 1)
-        return HOURS_A * np.minimum(factors * values[rows], clip).mean() - wanted_h[year]
-
     for year, rows in _report_years(per_unit.index).items():
-        values[calendar == year] *= brentq(excess_h, 0, 100, args=(year, rows))
+        own = calendar == year
+        values[own] *= yield_factor(key, values[rows], clip, wanted_h[year], own[rows])
     return np.minimum(values, clip)
 
 
@@ -166,7 +162,6 @@ def _rebooking_gw(result: Result) -> pd.DataFrame:
     }
     moved: dict[str, pd.Series] = {}
     for gas, loss_gw in losses_gw.items():
-        drawn = {f"{gas}_mobility": twh[f"{gas}_mobility", "input_gw"]}
-        drawn |= {f"{t}_{gas}": twh[f"{t}_{gas}_boiler", "input_gw"] for t in ("lt", "ht")}
+        drawn = {use: twh[key, "input_gw"] for use, key in GAS_USERS[gas].items()}
         moved |= {use: loss_gw * own / (sum(drawn.values()) or 1) for use, own in drawn.items()}
     return pd.DataFrame(moved).assign(storing_ch4=lambda frame: -frame.sum(axis="columns"))
