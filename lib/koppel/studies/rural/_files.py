@@ -7,8 +7,9 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from koppel._schema import Count, NonNegative, Number, Parameters, field_error
-from koppel.data.reading import data_file, read_weather
-from koppel.data.weather import Weather
+from koppel.data._generation import without_standby
+from koppel.data.reading import data_file, read_series, read_weather
+from koppel.data.reference_years import reference_year
 from koppel.studies.rural import profiles
 
 
@@ -48,11 +49,20 @@ class Files(Parameters):
                 raise field_error("has no file to apply to", f"{role}_options")
         return self
 
-    def _weather(self, path: Path) -> Weather:
-        file = data_file(path, self.weather_options, "weather_options", timezone=self.timezone)
-        return read_weather(file, latitude=self.latitude, longitude=self.longitude)
+    def _series(self, role: str, unit: str, /, *, strict: bool, **shared: Any) -> pd.Series:
+        """The file of "load", "pv" or another role. `shared` options give way to its own."""
+        path, name = getattr(self, f"{role}_file"), f"{role}_options"
+        file = data_file(path, getattr(self, name), name, timezone=self.timezone, **shared)
+        series = read_series(file, unit, prefer=role, default_unit=unit, strict=strict)
+        return without_standby(series) if role == "pv" else series
 
-    def _pv_under(self, weather: Weather, kwp: float) -> pd.Series:
+    def _pv_from_weather(self, kwp: float) -> pd.Series:
+        """Under the `weather_file`, or else in Potsdam's reference year."""
+        options, zone = self.weather_options, self.timezone
+        if file := data_file(self.weather_file, options, "weather_options", timezone=zone):
+            weather = read_weather(file, latitude=self.latitude, longitude=self.longitude)
+        else:
+            weather = reference_year("Potsdam")
         pv_kw = kwp * profiles.pv_from_weather(weather, self.pv_tilt_deg, self.pv_azimuth_deg)
         pv_kw.attrs["notes"] = list(weather.notes)
         return pv_kw

@@ -1,15 +1,12 @@
 """Load and PV from a planner's own files, or from the report's village where there are none."""
 
-from pathlib import Path
 from typing import Self
 
 import pandas as pd
 from pydantic import model_validator
 
 from koppel._schema import NonNegative, Number, field_error
-from koppel.data._generation import without_standby
 from koppel.data.fitting import fit_series, whole_years
-from koppel.data.reading import data_file, read_series
 from koppel.data.timeaxis import step_of
 from koppel.studies.rural import profiles
 from koppel.studies.rural._files import Files
@@ -38,7 +35,7 @@ class Inputs(Files):
     def series(self) -> tuple[pd.Series, pd.Series, list[str]]:
         """Load and PV in kW over the same whole years, at the finer step, and what was done."""
         village = profiles.village(self.base_mwh, self.saturation, machine=self.machine)
-        load_kw = self._read(self.load_file, "load") if self.load_file else village["load_kw"]
+        load_kw = self._read("load") if self.load_file else village["load_kw"]
         pv_kw = self._pv(village["pv_kw"])
         # A standard profile adds no detail, so only a file may refine the load's step.
         steps = [step_of(one.index) for one in ((load_kw, pv_kw) if self.pv_file else (load_kw,))]
@@ -51,19 +48,14 @@ class Inputs(Files):
 
     def _pv(self, standard_kw: pd.Series) -> pd.Series:
         if self.pv_file:
-            return without_standby(self._read(self.pv_file, "pv"))
+            return self._read("pv")
         if self.pv_kwp is None:
             return standard_kw
         if self.weather_file is None:
             return (self.pv_kwp * profiles.pv_stand_in()).rename("The smooth PV profile")
-        return self._pv_under(self._weather(self.weather_file), self.pv_kwp)
+        return self._pv_from_weather(self.pv_kwp)
 
-    def _read(self, path: Path, role: str) -> pd.Series:
-        shared = self.model_dump(
-            include={"timezone", "unit", "stamps", "date_order", "decimal", "year"}
-        )
-        name = f"{role}_options"
-        file = data_file(
-            path, getattr(self, name), name, column=getattr(self, f"{role}_column"), **shared
-        )
-        return read_series(file, "kW", prefer=role, default_unit="kW")
+    def _read(self, role: str) -> pd.Series:
+        shared = self.model_dump(include={"unit", "stamps", "date_order", "decimal", "year"})
+        column = getattr(self, f"{role}_column")
+        return self._series(role, "kW", strict=False, column=column, **shared)

@@ -9,14 +9,11 @@ from pydantic import model_validator
 
 from koppel._errors import InputError
 from koppel._schema import Count, Number, field_error
-from koppel.data._generation import without_standby
 from koppel.data._spans import HOUR, in_words, span, stamp
 from koppel.data.bdew import load_profile
 from koppel.data.fitting import fit_series, whole_years
 from koppel.data.prices import day_ahead_price
-from koppel.data.reading import data_file, read_series
 from koppel.data.reading._notes import announce, warning
-from koppel.data.reference_years import reference_year
 from koppel.data.timeaxis import german_year, step_of
 from koppel.studies.rural._files import Files
 from koppel.studies.rural.battery._site import MOST_YEARS
@@ -109,24 +106,19 @@ class SiteInputs(Files):
             ) from None
 
     def _read(self, role: str) -> pd.Series:
-        name, unit = f"{role}_options", _UNITS[role]
-        path, options = getattr(self, f"{role}_file"), getattr(self, name)
         year = (role == "price" and self.price_year) or self.year
-        file = data_file(path, options, name, timezone=self.timezone, year=year)
-        series = read_series(file, unit, prefer=role, default_unit=unit, strict=True)
+        series = self._series(role, _UNITS[role], strict=True, year=year)
         if role == "load" and (below := series < 0).any():
             raise InputError(
                 f"{series.name}: the load is negative at {stamp(series.index[below][0])}. Give "
                 "what the meter takes as load_file, and what it feeds in as pv_file"
             )
-        return without_standby(series) if role == "pv" else series
+        return series
 
     def _pv(self, index: pd.DatetimeIndex) -> pd.Series:
         standard_kwp = 0.0 if self.load_file else DEFAULT["example_pv_kwp"]
-        if not (kwp := standard_kwp if self.pv_kwp is None else self.pv_kwp):
-            return pd.Series(0.0, index)
-        file = self.weather_file
-        return self._pv_under(self._weather(file) if file else reference_year("Potsdam"), kwp)
+        kwp = standard_kwp if self.pv_kwp is None else self.pv_kwp
+        return self._pv_from_weather(kwp) if kwp else pd.Series(0.0, index)
 
     def _price(self, index: pd.DatetimeIndex) -> pd.Series:
         if self.price_eur_per_mwh is not None:
