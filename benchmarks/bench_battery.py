@@ -7,6 +7,7 @@ from harness import Report, best_of, run_peer
 
 from koppel.data.fitting import fit_series
 from koppel.data.prices import day_ahead_price
+from koppel.models.finance import annuity_factor
 from koppel.studies.rural.battery import SiteInputs, Terms, size
 
 
@@ -24,7 +25,8 @@ def main() -> int:
     report.add("The same with hours that need a bound, s", round(bounded_s, 3), at_most=1)
 
     problem = terms.model_dump() | site.to_dict("list") | {"step_h": 0.25}
-    problem["eur_per_kwh"] = terms.annuity_eur_per_kwh + terms.upkeep_eur_per_kwh
+    share = annuity_factor(terms.interest, terms.battery_life_a) + terms.battery_operation_share
+    problem["eur_per_kwh"] = share * terms.battery_eur_per_kwh
     peer = run_peer("pypsa_battery", problem)
     report.add(f"PyPSA {peer['version']} with HiGHS, s", round(peer["seconds"], 1))
     report.add("PyPSA, whole process, MB", round(peer["peak_mb"]))

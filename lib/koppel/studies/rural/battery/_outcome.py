@@ -83,13 +83,13 @@ class Outcome:
 
     def costs(self) -> dict[str, float]:
         """Each item in €, from the flows and the tariff. `feed_in` is negative."""
-        site, terms = self._site, self._site.terms
+        site = self._site
         return {
             "purchases": self._eur(site.buy, self.flows["import_kw"]),
             "feed_in": 0.0 - self._eur(site.sell, self.flows["export_kw"]),
-            "peak_charge": terms.peak_charge_eur_per_kw * self.peak_import_kw,
-            "annuity": terms.annuity_eur_per_kwh * self.battery_kwh,
-            "upkeep": terms.upkeep_eur_per_kwh * self.battery_kwh,
+            "peak_charge": site.terms.peak_charge_eur_per_kw * self.peak_import_kw,
+            "annuity": site.annuity_eur_per_kwh * self.battery_kwh,
+            "upkeep": site.upkeep_eur_per_kwh * self.battery_kwh,
         }
 
     def savings(self) -> dict[str, float]:

@@ -95,7 +95,7 @@ class _Trials:
         self.surplus_kw = np.maximum(-site.residual_kw, 0)
         self.year_steps = np.diff(site.year_starts, append=len(site.buy))
         per_kw = terms.peak_charge_eur_per_kw / len(site.year_starts)
-        per_kwh = terms.annuity_eur_per_kwh + terms.upkeep_eur_per_kwh
+        per_kwh = site.annuity_eur_per_kwh + site.upkeep_eur_per_kwh
         self.per_size = np.array([per_kwh, *np.full(len(site.year_starts), per_kw)])
         # Passing the limit in one step alone is dearer than raising it, so the optimum never does.
         self.fine = 2 * per_kw / site.annual_h

@@ -3,6 +3,7 @@
 import numpy as np
 
 from koppel._jit import kernel
+from koppel._records import records
 from koppel._schema import Array
 from koppel.models.battery import Battery, charge, discharge
 from koppel.studies.rural.battery._site import Site
@@ -10,9 +11,23 @@ from koppel.studies.rural.battery._site import Site
 _EASING = 0.5  # of the capacity
 
 
+def follow_rule(control: str, site: Site, capacity: float) -> Array:
+    """Two rows: the battery's power, positive while charging, and its content."""
+    battery = Battery(
+        charge_efficiency=site.terms.charge_efficiency,
+        discharge_efficiency=site.terms.discharge_efficiency,
+        charge_kw_per_kwh=site.terms.battery_kw_per_kwh,
+        discharge_kw_per_kwh=site.terms.battery_kw_per_kwh,
+    )
+    given = (records(Battery, [battery])[0], capacity, site.residual_kw, site.step_h)
+    if control == "store_surplus":
+        return _store_surplus(*given)
+    return _guard_peak(*given, _set_limits_kw(site, capacity))
+
+
 @kernel
-def store_surplus(battery: Battery, capacity: float, residual_kw: Array, hours: float) -> Array:
-    """Start empty, charge from any surplus and meet any deficit. Returns power and content."""
+def _store_surplus(battery: Battery, capacity: float, residual_kw: Array, hours: float) -> Array:
+    """Start empty, charge from any surplus and meet any deficit."""
     out, content = np.empty((2, len(residual_kw))), 0.0
     for t, kw in enumerate(residual_kw):
         content, taken = charge(battery, capacity, content, -kw * hours, hours)
@@ -22,7 +37,7 @@ def store_surplus(battery: Battery, capacity: float, residual_kw: Array, hours: 
 
 
 @kernel
-def guard_peak(
+def _guard_peak(
     battery: Battery, capacity: float, residual_kw: Array, hours: float, set_kw: Array
 ) -> Array:
     """Start and stay full, and cut what would exceed a limit, which rises with any import past it.
@@ -42,7 +57,7 @@ def guard_peak(
     return out
 
 
-def set_limits_kw(site: Site, capacity: float) -> Array:
+def _set_limits_kw(site: Site, capacity: float) -> Array:
     """Each year's first limit. A battery of some hours cannot hold less than a day's mean."""
     set_kw, per_day = np.full(len(site.buy), np.nan), max(round(24 / site.step_h), 1)
     years = np.split(site.residual_kw.clip(0), site.year_starts[1:])

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from koppel._errors import InputError
 from koppel._schema import Array
+from koppel.models.finance import annuity_factor
 from koppel.studies.rural._problem import checked_span
 from koppel.studies.rural.battery._terms import Terms
 
@@ -28,6 +29,9 @@ class Site(NamedTuple):
     """Hours a year that one step stands for."""
     year_starts: NDArray[np.intp]
     """The first step of each year, which has a peak of its own."""
+    annuity_eur_per_kwh: float
+    upkeep_eur_per_kwh: float
+    """Both a year, for the battery."""
 
     def peaks_kw(self, grid_kw: Array) -> Array:
         return np.maximum(np.maximum.reduceat(grid_kw, self.year_starts), 0)
@@ -61,4 +65,6 @@ def checked_site(series: pd.DataFrame, terms: Terms, repeats: float | None) -> S
         step_h,
         step_h * per_year,
         np.array(starts, np.intp),
+        terms.battery_eur_per_kwh * annuity_factor(terms.interest, terms.battery_life_a),
+        terms.battery_eur_per_kwh * terms.battery_operation_share,
     )

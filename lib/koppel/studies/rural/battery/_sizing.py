@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError, unknown
-from koppel._records import records
-from koppel.models.battery import Battery
-from koppel.studies.rural.battery import _rules
 from koppel.studies.rural.battery._outcome import Outcome
 from koppel.studies.rural.battery._plan import best_plan, cautious_prices, least_cost
+from koppel.studies.rural.battery._rules import follow_rule
 from koppel.studies.rural.battery._site import checked_site
 from koppel.studies.rural.battery._terms import Terms
 
@@ -58,14 +56,4 @@ def operate(
     if control == "foresight":
         plan = best_plan(checked, cautious_prices(checked), kwh, kwh)
         return Outcome(kwh, checked, plan.battery_kw, plan.content_kwh)
-    given = (
-        records(Battery, [checked.terms._battery()])[0],
-        kwh,
-        checked.residual_kw,
-        checked.step_h,
-    )
-    if control == "store_surplus":
-        battery_kw, content_kwh = _rules.store_surplus(*given)
-    else:
-        battery_kw, content_kwh = _rules.guard_peak(*given, _rules.set_limits_kw(checked, kwh))
-    return Outcome(kwh, checked, battery_kw, content_kwh)
+    return Outcome(kwh, checked, *follow_rule(control, checked, kwh))

@@ -7,8 +7,6 @@ from pydantic import Field, model_validator
 from koppel._schema import Efficiency, NonNegative, Number, Parameters, Positive, Share
 from koppel._typed import warn
 from koppel.data.parameters import read_values
-from koppel.models.battery import Battery
-from koppel.models.finance import annuity_factor
 
 DEFAULT = read_values("rural/battery")
 
@@ -44,24 +42,6 @@ class Terms(Parameters):
         for name in ("surcharge_eur_per_mwh", "feed_in_eur_per_mwh"):
             doubt_unit(name, getattr(self, name))
         return self
-
-    @property
-    def annuity_eur_per_kwh(self) -> float:
-        """The yearly payment that repays the investment within its life."""
-        return self.battery_eur_per_kwh * annuity_factor(self.interest, self.battery_life_a)
-
-    @property
-    def upkeep_eur_per_kwh(self) -> float:
-        """Per year."""
-        return self.battery_eur_per_kwh * self.battery_operation_share
-
-    def _battery(self) -> Battery:
-        return Battery(
-            charge_efficiency=self.charge_efficiency,
-            discharge_efficiency=self.discharge_efficiency,
-            charge_kw_per_kwh=self.battery_kw_per_kwh,
-            discharge_kw_per_kwh=self.battery_kw_per_kwh,
-        )
 
 
 def doubt_unit(name: str, eur_per_mwh: float) -> None:
