@@ -10,44 +10,36 @@ from pydantic import Field
 from koppel._errors import InputError
 from koppel._jit import kernel, step
 from koppel._records import records
-from koppel._schema import Array, Count, NonNegative, Number, Parameters, Positive
+from koppel._schema import Array, NonNegative, Number, Parameters, Positive
 from koppel.models import heat_store
 from koppel.models.collector import Collector, curve_heat
 from koppel.models.heat_store import LayeredStore, Layers
+from koppel.studies.cases.site import TAP_C
 
-_SPIN_UP_H = 30 * 24
+SWITCH_C = 68.0
+_CAPACITY_KJ_PER_M2K = 6.0  # of the collector, which is one node
+_START_K = 2.0  # The pump runs while the collector is this much warmer than the bottom.
+_RESTART_C = 95.0  # Stopped by a full store, it waits for the collector to cool to this.
+_STAGNATION_C = 120.0
+_STEPS_PER_H, _SPIN_UP_H = 30, 30 * 24
 _COLUMNS = ("solar_kw", "heater_kw", "store_loss_kw", "stored_kw", "stagnation_h")
 _SOLAR, _HEATER, _LOSS, _STORED, _STAGNATION = range(len(_COLUMNS))
 _HOTTEST_C = 400
 
 
 class SolarSystem(Parameters):
-    """The plant. The defaults are our assumptions."""
+    """The plant. The defaults and the constants above are our assumptions."""
 
     area_m2: NonNegative
     collector: Collector
-    hot_collector: Collector | None = None
-    """The curve of a thermochromic absorber above `switch_c`."""
-    switch_c: Number = 68.0
+    hot_collector: Collector
+    """The curve above `SWITCH_C`, which differs if the absorber is thermochromic."""
     store: LayeredStore
     top_c: Number
     """The heater holds the top third of the store at this temperature."""
-    tap_c: Number = 45.0
-    capacity_kj_per_m2k: Positive = 6.0
-    """Of the collector, which is one node."""
     coupling_w_per_m2k: Positive = 30.0
     """Between the collector and the store's bottom, while the pump runs."""
-    start_k: NonNegative = 2.0
-    """The pump runs while the collector is this much warmer than the bottom."""
     pipe_loss_share: Annotated[NonNegative, Field(lt=1)] = 0.1
-    restart_c: Number = 95.0
-    """Once a full store has stopped the pump, it waits for the collector to cool to this."""
-    stagnation_c: Number = 120.0
-    steps_per_h: Annotated[Count, Field(ge=4, le=600)] = 30
-
-    @property
-    def switches(self) -> bool:
-        return self.hot_collector is not None
 
 
 class Hours(NamedTuple):
@@ -88,12 +80,11 @@ def _absorber(
     system: SolarSystem, hours: Hours, t: int, now_c: float, coupling: float, bottom_c: float
 ) -> float:
     """The collector's temperature after a step, implicit in the flow to the store."""
-    is_hot = system.switches and now_c > system.switch_c
-    curve: Collector = system.hot_collector if is_hot else system.collector  # type: ignore[assignment]
+    curve = system.hot_collector if now_c > SWITCH_C else system.collector
     gain = curve_heat(curve, hours.irradiance[t], 0.0)
     loss = -curve_heat(curve, 0.0, now_c - hours.temp_air[t])
     share = 1.0 if coupling else hours.idle_loss_share[t]
-    inertia = system.capacity_kj_per_m2k * system.steps_per_h / 3.6  # W/(m² K)
+    inertia = _CAPACITY_KJ_PER_M2K * _STEPS_PER_H / 3.6  # W/(m² K)
     # The linear loss damps the step too, so that a light collector cannot swing.
     inertia += curve.linear_loss_w_per_m2k / 2
     return (inertia * now_c + gain - share * loss + coupling * bottom_c) / (inertia + coupling)
@@ -102,23 +93,21 @@ def _absorber(
 @step
 def _serve(system: SolarSystem, hours: Hours, t: int, layers: Layers) -> tuple[Layers, float]:
     """Top up and draw. Returns the heater's kWh, with whatever the store could not give."""
-    store, step_h = system.store, 1 / system.steps_per_h
+    store, step_h = system.store, 1 / _STEPS_PER_H
     middle_c = hours.flow_c[t] if hours.space_heat_kw[t] > 0 else -np.inf
     layers, heated = heat_store.top_up(store, layers, np.inf, max(system.top_c, middle_c), middle_c)
     rooms, taps = hours.space_heat_kw[t] * step_h, hours.hot_water_kw[t] * step_h
     layers, to_rooms = heat_store.draw(
         store, layers, rooms, hours.return_c[t], hours.flow_c[t], np.inf
     )
-    layers, to_taps = heat_store.draw(
-        store, layers, taps, hours.cold_water_c[t], system.tap_c, np.inf
-    )
+    layers, to_taps = heat_store.draw(store, layers, taps, hours.cold_water_c[t], TAP_C, np.inf)
     return layers, heated + (rooms - to_rooms) + (taps - to_taps)
 
 
 @kernel
 def _year(systems: Sequence[SolarSystem], hours: Hours, flows: Array, absorber_h: Array) -> None:
     system, count = systems[0], len(flows)
-    store, step_h = system.store, 1 / system.steps_per_h
+    store, step_h = system.store, 1 / _STEPS_PER_H
     layers = Layers(store.empty_c, store.empty_c, store.empty_c)
     absorber_c, is_locked = hours.temp_air[0], False
     for turn in range(-min(_SPIN_UP_H, count), count):
@@ -126,10 +115,10 @@ def _year(systems: Sequence[SolarSystem], hours: Hours, flows: Array, absorber_h
         if turn == 0:
             flows[:], absorber_h[:] = 0.0, 0.0
         flows[t, _STORED] -= _heat(store, layers)
-        for _ in range(system.steps_per_h):
+        for _ in range(_STEPS_PER_H):
             is_full = layers.bottom >= store.full_c
-            is_locked = is_full or (is_locked and absorber_c >= system.restart_c)
-            pumps = not is_locked and absorber_c > layers.bottom + system.start_k
+            is_locked = is_full or (is_locked and absorber_c >= _RESTART_C)
+            pumps = not is_locked and absorber_c > layers.bottom + _START_K
             coupling = system.coupling_w_per_m2k if pumps else 0.0
             before_c = absorber_c
             absorber_c = _absorber(system, hours, t, before_c, coupling, layers.bottom)
@@ -143,7 +132,7 @@ def _year(systems: Sequence[SolarSystem], hours: Hours, flows: Array, absorber_h
             flows[t, _SOLAR] += solar
             flows[t, _HEATER] += heated
             flows[t, _LOSS] += before - _heat(store, layers)
-            flows[t, _STAGNATION] += step_h * (absorber_c > system.stagnation_c)
+            flows[t, _STAGNATION] += step_h * (absorber_c > _STAGNATION_C)
             absorber_h[min(max(int(absorber_c), 0), _HOTTEST_C - 1)] += step_h
         flows[t, _STORED] += _heat(store, layers)
 

@@ -11,12 +11,11 @@ from koppel.data.weather import Weather
 from koppel.models.collector import Collector, curve_heat, incidence_factor
 from koppel.models.heat_store import LayeredStore, water_kwh
 from koppel.models.irradiance import cos_incidence, plane_of_array_parts
-from koppel.studies.cases._solar_system import Hours, SolarSystem, SolarYear, simulate
+from koppel.studies.cases import site
+from koppel.studies.cases._solar_system import SWITCH_C, Hours, SolarSystem, SolarYear, simulate
 from koppel.studies.cases.flat_plate import FlatPlate
-from koppel.studies.cases.site import by_degrees, check_hourly, tapped_litres, wind_speed
 
 _GIVEN = read_values("cases/flat_plate")
-_SWITCH_C, _COLD_C, _TAP_C = 68.0, 10.0, 45.0
 
 
 class Coating(NamedTuple):
@@ -49,7 +48,7 @@ class Roof:
     """The light on a collector that faces south at 45°, scaled to `plane_kwh_per_m2` if given."""
 
     def __init__(self, weather: Weather, plane_kwh_per_m2: float | None = None) -> None:
-        check_hourly(weather)
+        site.check_hourly(weather)
         if plane_kwh_per_m2 is not None and not plane_kwh_per_m2 > 0:
             raise InputError(f"plane_kwh_per_m2: must lie above 0, not {plane_kwh_per_m2}")
         parts = plane_of_array_parts(weather, _GIVEN["tilt_deg"], 180, sky_model="haydavies")
@@ -62,7 +61,7 @@ class Roof:
 
     def gross_yield_kwh(self, coating: Coating, fluid_c: float) -> float:
         """A year of one collector at a constant mean temperature, in its hours of net gain."""
-        curve = coating.hot if fluid_c > _SWITCH_C else coating.cool
+        curve = coating.hot if fluid_c > SWITCH_C else coating.cool
         heat = np.maximum(curve_heat(curve, self._light, fluid_c - self._temp_air), 0)
         return float(coating.plate.gross_m2 * heat[self._light > 0].sum() / 1000)
 
@@ -70,28 +69,25 @@ class Roof:
         self, coating: Coating, system: str, litres_per_day: float, area_m2: float | None = None
     ) -> SolarYear:
         """A year of the "hot water" or the "combi" system of `coating_systems.csv`."""
-        rows = read_rows("cases/coating_systems")
-        if system not in rows:
-            raise InputError(unknown("system", system, rows))
-        row = rows[system]
+        row = site.named_row("coating_systems", "system", system)
         plant = SolarSystem(
             area_m2=row["area_m2"] if area_m2 is None else area_m2,
             collector=coating.cool,
             hot_collector=coating.hot,
-            switch_c=_SWITCH_C,
             store=LayeredStore.of_volume(row["store_l"], row["loss_w_per_k"]),
             top_c=_GIVEN["top_c"],
-            tap_c=_TAP_C,
         )
         daily_c = self._temp_air.reshape(-1, 24).mean(axis=1).repeat(24)
-        litres = tapped_litres(self.weather.index, litres_per_day)
+        litres = site.tapped_litres(self.weather.index, litres_per_day)
         hours = Hours(
             irradiance=self._light,
             temp_air=self._temp_air,
             idle_loss_share=self._idle_loss_share(coating),
-            hot_water_kw=water_kwh(litres, np.full(1, _TAP_C - _COLD_C)),
-            cold_water_c=np.full(1, _COLD_C),
-            space_heat_kw=by_degrees(daily_c, _GIVEN["heating_limit_c"], row["space_heat_kwh"]),
+            hot_water_kw=water_kwh(litres, np.full(1, site.TAP_C - site.COLD_C)),
+            cold_water_c=np.full(1, site.COLD_C),
+            space_heat_kw=site.by_degrees(
+                daily_c, _GIVEN["heating_limit_c"], row["space_heat_kwh"]
+            ),
             flow_c=np.full(1, _GIVEN["flow_c"]),
             return_c=np.full(1, _GIVEN["return_c"]),
         )
@@ -102,4 +98,4 @@ class Roof:
         winds = np.arange(0.0, 15.0, 0.5)
         above_k = coating.plate.stagnation_c(winds) - 30
         share = -1000 * coating.hot.optical_efficiency / curve_heat(coating.hot, 0 * winds, above_k)
-        return np.interp(wind_speed(self.weather) / 2, winds, share)  # half of that at 10 m
+        return np.interp(site.wind_speed(self.weather) / 2, winds, share)  # half of that at 10 m

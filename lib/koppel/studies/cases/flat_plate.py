@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from koppel._errors import InputError, unknown
 from koppel._schema import Array, Efficiency, Parameters, Positive, Share, field_error
-from koppel.data.parameters import read_rows, read_values
+from koppel.data.parameters import read_values
 from koppel.models.collector import Collector
 from koppel.solvers import SolverError
-from koppel.studies.cases.site import KELVIN, STEFAN_BOLTZMANN
+from koppel.studies.cases.site import KELVIN, STEFAN_BOLTZMANN, named_row
 
 __all__ = ["FlatPlate"]
 
@@ -59,10 +58,7 @@ class FlatPlate(Parameters):
     @classmethod
     def coated(cls, coating: str) -> Self:
         """The paper's collector with a coating of `coatings.csv`."""
-        rows = read_rows("cases/coatings")
-        if coating not in rows:
-            raise InputError(unknown("coating", coating, rows))
-        return cls(**rows[coating])
+        return cls(**named_row("coatings", "coating", coating))
 
     def state(
         self, irradiance: float, air_c: float, wind: ArrayLike, inlet_c: ArrayLike | None = None

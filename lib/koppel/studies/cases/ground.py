@@ -14,21 +14,14 @@ from koppel.data.weather import Weather
 from koppel.models.heat_pump import heating_curve
 from koppel.models.irradiance import plane_of_array
 from koppel.studies.cases import _ground_loop as loop
+from koppel.studies.cases import site
 from koppel.studies.cases._ground_plant import Absorber, GroundPlant
-from koppel.studies.cases.site import (
-    KELVIN,
-    STEFAN_BOLTZMANN,
-    by_degrees,
-    check_hourly,
-    filed_column,
-    wind_speed,
-)
 from koppel.studies.cases.soil import soil_slice
 
 __all__ = ["GroundPlant", "GroundSite", "GroundYear", "network_flow_c"]
 
 _GIVEN = read_values("cases/ground")
-_COLD_C, _TAP_C, _DESIGN_AIR_C = 10.0, 45.0, -12.0
+_DESIGN_AIR_C = -12.0
 _STRETCHES = 10  # of the pipe, each with well-mixed brine
 
 
@@ -69,16 +62,16 @@ class GroundSite:
     """The weather's part, computed once for any number of plants."""
 
     def __init__(self, weather: Weather) -> None:
-        check_hourly(weather)
+        site.check_hourly(weather)
         self.weather, tilt_deg = weather, _GIVEN["absorber_tilt_deg"]
         self._temp_air = weather.frame["temp_air"].to_numpy(float, copy=True)
         self._sun = plane_of_array(weather, tilt_deg, 180, sky_model="haydavies")
-        self._wind = wind_speed(weather) / 2  # on the roof
-        air_k = self._temp_air + KELVIN
-        if (from_sky := filed_column(weather, "A")) is None:
-            from_sky = STEFAN_BOLTZMANN * (0.0552 * air_k**1.5) ** 4  # Swinbank's clear sky
+        self._wind = site.wind_speed(weather) / 2  # on the roof
+        air_k = self._temp_air + site.KELVIN
+        if (from_sky := site.filed_column(weather, "A")) is None:
+            from_sky = site.STEFAN_BOLTZMANN * (0.0552 * air_k**1.5) ** 4  # Swinbank's clear sky
         sky_view = (1 + np.cos(np.radians(tilt_deg))) / 2
-        self._long_wave = sky_view * (from_sky - STEFAN_BOLTZMANN * air_k**4)
+        self._long_wave = sky_view * (from_sky - site.STEFAN_BOLTZMANN * air_k**4)
         tapped = _tapping_by_hour()[clock_time(weather.index).hour]
         self._tapped = tapped / tapped.sum()
 
@@ -86,10 +79,10 @@ class GroundSite:
         """Start in undisturbed soil on 1 January, and report the second year."""
         temp_air, count = self._temp_air, len(self._temp_air)
         flow_c = network_flow_c(temp_air, plant.least_flow_c)
-        rooms_kw = by_degrees(temp_air, _GIVEN["heating_limit_c"], plant.space_heat_kwh)
+        rooms_kw = site.by_degrees(temp_air, _GIVEN["heating_limit_c"], plant.space_heat_kwh)
         water_kw = plant.hot_water_kwh * self._tapped
-        lacking_k = np.maximum(_TAP_C - flow_c + _GIVEN["station_approach_k"], 0)
-        booster_kw = water_kw * lacking_k / (_TAP_C - _COLD_C)
+        lacking_k = np.maximum(site.TAP_C - flow_c + _GIVEN["station_approach_k"], 0)
+        booster_kw = water_kw * lacking_k / (site.TAP_C - site.COLD_C)
         network_kw = (rooms_kw + water_kw - booster_kw) * (1 + _GIVEN["loss_share"])
 
         wave = 2 * np.fft.rfft(temp_air)[1] / count

@@ -12,12 +12,11 @@ from koppel.models.heat_store import LayeredStore, water_kwh
 from koppel.models.irradiance import plane_of_array
 from koppel.studies.cases._solar_system import Hours, SolarSystem, simulate
 from koppel.studies.cases.radiators import ROOM_C, House
-from koppel.studies.cases.site import tapped_litres
+from koppel.studies.cases.site import COLD_C, TAP_C, tapped_litres
 
 __all__ = ["with_gas_and_sun", "with_heat_pump"]
 
 _GIVEN = read_values("cases/radiators")
-_TAP_C = 45.0
 
 
 def heat_pump_kw(quantity: str, air_c: ArrayLike, flow_c: ArrayLike) -> Array:
@@ -74,9 +73,11 @@ def with_gas_and_sun(
     """Hourly kW of a combi store that collectors and a condensing boiler heat. Gas is gross."""
     hours = _demand(house, weather, litres_per_day)
     curve = ("optical_efficiency", "linear_loss_w_per_m2k", "quadratic_loss_w_per_m2k2")
+    collector = Collector(**{name: _GIVEN[name] for name in curve}, flow_kg_per_m2h=45)
     system = SolarSystem(
         area_m2=collector_m2,
-        collector=Collector(**{name: _GIVEN[name] for name in curve}, flow_kg_per_m2h=45),
+        collector=collector,
+        hot_collector=collector,
         store=LayeredStore.of_volume(_GIVEN["store_l"], _GIVEN["combi_loss_w_per_k"], ROOM_C),
         top_c=_GIVEN["hot_water_c"],
         coupling_w_per_m2k=_GIVEN["coupling_w_per_m2k"],
@@ -98,7 +99,7 @@ def with_gas_and_sun(
 
 def _demand(house: House, weather: Weather, litres_per_day: float) -> pd.DataFrame:
     index, temp_air = weather.index, weather.frame["temp_air"]
-    cold_c = 10 - 3 * np.cos(2 * np.pi * (index.day_of_year.to_numpy() - 46) / 365)
+    cold_c = COLD_C - 3 * np.cos(2 * np.pi * (index.day_of_year.to_numpy() - 46) / 365)
     flow_c, return_c = house.heating_curve(temp_air)
     columns = {
         "temp_air": temp_air,
@@ -106,6 +107,6 @@ def _demand(house: House, weather: Weather, litres_per_day: float) -> pd.DataFra
         "return_c": return_c,
         "cold_water_c": cold_c,
         "space_heat_kw": house.space_heat_kw(weather),
-        "hot_water_kw": water_kwh(tapped_litres(index, litres_per_day), _TAP_C - cold_c),
+        "hot_water_kw": water_kwh(tapped_litres(index, litres_per_day), TAP_C - cold_c),
     }
     return pd.DataFrame(columns, index)

@@ -5,13 +5,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError
 from koppel._schema import Array, NonNegative, Parameters, Positive, Share
-from koppel.data.parameters import read_rows, read_values
+from koppel.data.parameters import read_values
 from koppel.data.weather import Weather
 from koppel.models.building import Zone, simulate
 from koppel.models.irradiance import plane_of_array
-from koppel.studies.cases.site import KELVIN, check_hourly
+from koppel.studies.cases.site import KELVIN, check_hourly, named_row
 
 __all__ = ["House", "Radiator"]
 
@@ -62,10 +62,7 @@ class House(Parameters):
     @classmethod
     def named(cls, name: str, **changes: Any) -> Self:
         """One of the paper's houses, "EFH1" (old) to "EFH3" (well insulated)."""
-        rows = read_rows("cases/radiator_houses")
-        if name not in rows:
-            raise InputError(unknown("house", name, rows))
-        return cls(**rows[name] | changes)
+        return cls(**named_row("radiator_houses", "house", name) | changes)
 
     def without_fans(self) -> Self:
         return self.replace(radiator=self.radiator.replace(fan_w_at_15k=0))

@@ -1,4 +1,4 @@
-"""The weather and the hot-water habits that several case studies share."""
+"""The weather, hot-water habits and tables that several case studies share."""
 
 from pathlib import Path
 from typing import Any
@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from koppel._errors import InputError
+from koppel._errors import InputError, unknown
 from koppel._schema import Array
 from koppel.data.calendar import clock_time
+from koppel.data.parameters import read_rows
 from koppel.data.reading import DataFile, read_weather
 from koppel.data.reference_years import reference_year, reference_year_as_filed, stations
 from koppel.data.weather import Weather
@@ -17,6 +18,7 @@ __all__ = ["weather_of"]
 
 STEFAN_BOLTZMANN = 5.670374e-8  # W/(m² K⁴)
 KELVIN = 273.15
+COLD_C, TAP_C = 10.0, 45.0  # of the water, the first as a year's mean
 _DRAW_OFFS = {7: 0.4, 12: 0.2, 19: 0.4}  # share of the day by clock hour
 
 
@@ -25,6 +27,14 @@ def weather_of(
 ) -> Weather:
     """A station's reference year, or the file if there is one. `options` are `read_weather`'s."""
     return read_weather(weather_file, **options) if weather_file else reference_year(station)
+
+
+def named_row(table: str, kind: str, name: str) -> dict[str, Any]:
+    """The row of a table in `data/raw/cases/` that a user asks for by name."""
+    rows = read_rows(f"cases/{table}")
+    if name not in rows:
+        raise InputError(unknown(kind, name, rows))
+    return rows[name]
 
 
 def check_hourly(weather: Weather) -> None:
