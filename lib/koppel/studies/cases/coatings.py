@@ -79,15 +79,14 @@ class Roof:
         )
         daily_c = self._temp_air.reshape(-1, 24).mean(axis=1).repeat(24)
         litres = site.tapped_litres(self.weather.index, litres_per_day)
+        rooms_kw = site.by_degrees(daily_c, _GIVEN["heating_limit_c"], row["space_heat_kwh"])
         hours = Hours(
             irradiance=self._light,
             temp_air=self._temp_air,
             idle_loss_share=self._idle_loss_share(coating),
             hot_water_kw=water_kwh(litres, np.full(1, site.TAP_C - site.COLD_C)),
             cold_water_c=np.full(1, site.COLD_C),
-            space_heat_kw=site.by_degrees(
-                daily_c, _GIVEN["heating_limit_c"], row["space_heat_kwh"]
-            ),
+            space_heat_kw=rooms_kw,
             flow_c=np.full(1, _GIVEN["flow_c"]),
             return_c=np.full(1, _GIVEN["return_c"]),
         )

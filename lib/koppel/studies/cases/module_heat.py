@@ -101,21 +101,18 @@ def simulate(module: Module, series: pd.DataFrame) -> pd.DataFrame:
             raise InputError(f"needs the column {name}, but has {', '.join(map(str, series))}")
         if (gaps := series.index[series[name].isna()]).size:
             raise InputError(f"{name}: is missing at {gaps[0]}")
-    given = series.reindex(columns=["wind_direction", "power_w"])
+    direction, power_w = series.reindex(columns=["wind_direction", "power_w"]).to_numpy(float).T
     air_k = series["temp_air"].to_numpy(float) + KELVIN
-    windward, lee = CONVECTION[module.convection](
-        np.maximum(series["wind_speed"].to_numpy(), _CALM)
-    )
-    from_behind = (
-        np.cos(np.radians(given["wind_direction"].to_numpy() - module.azimuth_deg)) < -1e-9
-    )
+    wind = np.maximum(series["wind_speed"].to_numpy(), _CALM)
+    windward, lee = CONVECTION[module.convection](wind)
+    from_behind = np.cos(np.radians(direction - module.azimuth_deg)) < -1e-9
     drivers = _Drivers(
         np.maximum(series["poa_global"].to_numpy(float), 0),
         air_k,
         SKIES[module.sky](air_k),
         np.where(from_behind, lee, windward),
         np.where(from_behind, windward, lee),
-        given["power_w"].to_numpy(float) / module.area_m2,
+        power_w / module.area_m2,
     )
     slab = slab_of(list(_LAYERS.values()), module.cell_mm)
     absorbed = np.array([layer.absorbed_share for layer in _LAYERS.values()]) @ slab.shares

@@ -14,7 +14,6 @@ from koppel.studies.national.scenario import BOILERS, GENERATORS, HEATERS, SOURC
 __all__ = ["with_total"]
 
 _ENDS = ["min", "max"]
-_TOTAL = ("total", "")
 
 
 def ratings(result: Result) -> pd.Series:
@@ -66,9 +65,8 @@ def land(result: Result) -> pd.DataFrame:
     components, country, rows = _components(result.scenario), result.scenario.country, {}
     for (key, item), rating in _ratings(result).items():
         costs = components[key].costs
-        rows[key, item] = (
-            np.array(costs.m2_per_mw if item == "power" else costs.m2_per_mwh) * rating
-        )
+        specific = costs.m2_per_mw if item == "power" else costs.m2_per_mwh
+        rows[key, item] = np.array(specific) * rating
     km2 = with_total(pd.DataFrame(rows, _ENDS).T / 1e3)
     wholes = {"country": country.area_km2, "region": country.region_km2}
     shares = ((100 * km2 / whole).add_suffix(f"_pct_{key}") for key, whole in wholes.items())
@@ -80,9 +78,8 @@ def with_total(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.rename_axis(["component", "item"])
     is_wear = rows.index.get_level_values("item") == "wear"
     total = rows[~is_wear].groupby("component").max().sum() + rows[is_wear].sum()
-    return pd.concat(
-        [rows, pd.DataFrame([total], pd.MultiIndex.from_tuples([_TOTAL], names=rows.index.names))]
-    )
+    last = pd.MultiIndex.from_tuples([("total", "")], names=rows.index.names)
+    return pd.concat([rows, pd.DataFrame([total], last)])
 
 
 def burden(result: Result) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The shapes over time that a scenario runs on, measured or from the user's files."""
 
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -119,14 +120,10 @@ def _on_years(
 ) -> Array:
     """Feed-in must hold every year. One year of load or temperature may serve for all."""
     repeats = key not in SOURCES and series.index[-1] - series.index[0] < pd.Timedelta(days=367)
+    align: Literal["weekday", "date"] = "weekday" if key == "load" else "date"
     fitted = []
     for year, axis in zip(years, axes, strict=True):
-        one, said = fit_series(
-            series,
-            axis,
-            year=None if repeats else year,
-            align="weekday" if key == "load" else "date",
-        )
+        one, said = fit_series(series, axis, year=None if repeats else year, align=align)
         fitted.append(one.to_numpy())
         notes += [note for note in said if ": used " not in note]
     return np.concatenate(fitted)

@@ -103,13 +103,12 @@ class Assumptions(Parameters):
     def flow_prices(self) -> FlowPrices:
         """The whole round-trip loss is charged on charging; self-discharge is not priced."""
         value, lost = self.loss_eur_per_kwh, self.grid_loss_share
+        curtailed = self.curtailment_eur_per_kwh
         return FlowPrices(
             imported=value * lost / (1 - lost),
             exported=value * lost,
             charged=value * (1 - self.charge_efficiency * self.discharge_efficiency),
-            curtailed=value
-            if self.curtailment_eur_per_kwh is None
-            else self.curtailment_eur_per_kwh,
+            curtailed=value if curtailed is None else curtailed,
         )
 
     def _annual(self, asset: str, investment: float) -> float:

@@ -82,10 +82,8 @@ def bounds(base_mwh: float, saturation: float, *, machine: bool = True) -> Bound
     )
     load_kwh = 1000 * base_mwh + machine * float(machine_kwh)
     pv_kwh = YEAR_LINE.rating_kwp(base_mwh, saturation) * _VALUES["pv_kwh_per_kwp"]
-    base_kw, machine_kw = (
-        _VALUES["base_peak_kw_per_mwh"] * base_mwh,
-        machine * _VALUES["machine_kw"],
-    )
+    base_kw = _VALUES["base_peak_kw_per_mwh"] * base_mwh
+    machine_kw = machine * _VALUES["machine_kw"]
     return Bounds(
         lower_kw=abs(load_kwh - pv_kwh) / _HOURS,
         upper_kw=max(base_kw + machine_kw, saturation * base_kw),

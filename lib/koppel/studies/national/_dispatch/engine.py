@@ -74,9 +74,8 @@ def useful_loads_gw(scenario: Scenario, profiles: pd.DataFrame) -> pd.DataFrame:
         for name, share in heat:
             if name.endswith("_share"):
                 loads[f"{level}_{name.removesuffix('_share')}"] = heat.annual_twh * share * shape
-        _check_buffer(
-            scenario, f"{level}_buffer", (loads[f"{level}_h2"] + loads[f"{level}_ch4"]).max()
-        )
+        gas_fired_gw = loads[f"{level}_h2"] + loads[f"{level}_ch4"]
+        _check_buffer(scenario, f"{level}_buffer", gas_fired_gw.max())
     return pd.DataFrame(loads, profiles.index)
 
 
