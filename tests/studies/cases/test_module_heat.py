@@ -93,3 +93,7 @@ def test_a_record_keeps_its_power_and_is_refused_in_kelvin(tmp_path):
     record.assign(temp_air=293.0).to_csv(tmp_path / "a.csv")
     with pytest.raises(InputError, match="temp_air is 293 at 2018-07-01"):
         own_record(tmp_path / "a.csv")
+
+
+def test_the_rod_takes_its_times_in_any_order():
+    pd.testing.assert_frame_equal(heated_rod((50, 10)), heated_rod((10, 50)))

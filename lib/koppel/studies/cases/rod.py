@@ -16,7 +16,7 @@ def heated_rod(times_s: tuple[float, ...] = (10, 50, 100, 150, 200)) -> pd.DataF
     slab, conductivity = slab_of([silicon], 10), silicon.conductivity_w_per_mk
     diffusivity = conductivity / silicon.density_kg_per_m3 / silicon.heat_j_per_kgk
     temp_c, done, frames = np.full(len(slab.depth_m), 100.0), 0, []
-    for time_s in times_s:
+    for time_s in sorted(times_s):
         for _ in range(round(time_s / seconds) - done):
             hot = Face(transfer, transfer * 300)
             advance(slab, temp_c.copy(), temp_c, 0 * temp_c, hot, Face(0, 0), seconds)
