@@ -103,3 +103,11 @@ def test_weather_that_is_not_hourly_is_refused():
     hourly = reference_year("Potsdam")
     with pytest.raises(InputError, match="Potsdam must be hourly"):
         Roof(dataclasses.replace(hourly, frame=hourly.frame.resample("30min").ffill()))
+
+
+def test_a_years_space_heat_is_not_put_into_a_part_of_the_year():
+    weather, coating = reference_year("Potsdam"), Coating.printed("std")
+    january = Roof(dataclasses.replace(weather, frame=weather.frame.iloc[:744]))
+    assert len(january.system_year(coating, "hot water", 100).hours) == 744
+    with pytest.raises(InputError, match="Potsdam must cover one year"):
+        january.system_year(coating, "combi", 100)

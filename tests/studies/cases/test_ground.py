@@ -122,3 +122,9 @@ def test_what_is_impossible_is_named():
     weather = reference_year("Kassel")
     with pytest.raises(InputError, match="no wind_speed"):
         GroundSite(replace(weather, frame=weather.frame.drop(columns="wind_speed")))
+
+
+def test_a_years_demand_is_not_put_into_a_part_of_the_year():
+    weather = reference_year("Mühldorf")
+    with pytest.raises(InputError, match="Mühldorf must cover one year, not 744 hours"):
+        GroundSite(replace(weather, frame=weather.frame.iloc[:744]))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,3 +78,10 @@ def test_what_is_impossible_is_named():
         HOUSES[0].replace(radiators=2).heating_curve([0, -12])
     with pytest.raises(InputError, match="unknown house"):
         House.named("EFH4")
+
+
+def test_the_tank_loses_as_much_in_a_january_alone():
+    weather = reference_year("Potsdam")
+    january = replace(weather, frame=weather.frame.iloc[:744])
+    alone, within = (with_heat_pump(HOUSES[0], one)["store_loss_kw"] for one in (january, weather))
+    assert alone.max() == approx(within.max())

@@ -70,6 +70,8 @@ class Roof:
     ) -> SolarYear:
         """A year of the "hot water" or the "combi" system of `coating_systems.csv`."""
         row = site.named_row("coating_systems", "system", system)
+        if row["space_heat_kwh"]:
+            site.check_one_year(self.weather)
         plant = SolarSystem(
             area_m2=row["area_m2"] if area_m2 is None else area_m2,
             collector=coating.cool,

@@ -63,6 +63,7 @@ class GroundSite:
 
     def __init__(self, weather: Weather) -> None:
         site.check_hourly(weather)
+        site.check_one_year(weather)
         self.weather, tilt_deg = weather, _GIVEN["absorber_tilt_deg"]
         self._temp_air = weather.frame["temp_air"].to_numpy(float, copy=True)
         self._sun = plane_of_array(weather, tilt_deg, 180, sky_model="haydavies")

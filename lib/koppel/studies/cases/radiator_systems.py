@@ -45,7 +45,7 @@ def with_heat_pump(
     air_c, flow_c = hours["temp_air"], hours["flow_c"]
     # The tank spreads each draw-off over the day.
     for_water = hours["hot_water_kw"].groupby(np.arange(len(hours)) // 24).transform("mean")
-    water_loss = _GIVEN["hot_store_loss_kwh"] / len(hours)
+    water_loss = _GIVEN["hot_store_loss_kwh"] / (8784 if len(hours) == 8784 else 8760)
     buffer_loss = _GIVEN["buffer_loss_w"] / 1000 * (hours["space_heat_kw"] > 0)
     hours["store_loss_kw"] = water_loss + buffer_loss
     hours["stored_kw"] = for_water - hours["hot_water_kw"]

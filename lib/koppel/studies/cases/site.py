@@ -43,6 +43,12 @@ def check_hourly(weather: Weather) -> None:
         raise InputError(f"the weather of {weather.name} must be hourly; resample it")
 
 
+def check_one_year(weather: Weather) -> None:
+    """For the studies that spread a year's demand over all hours that there are."""
+    if (count := len(weather.index)) not in (8760, 8784):
+        raise InputError(f"the weather of {weather.name} must cover one year, not {count:,} hours")
+
+
 def wind_speed(weather: Weather) -> Array:
     """At 10 m, in m/s, for the studies that cannot do without."""
     if "wind_speed" not in weather.frame:
