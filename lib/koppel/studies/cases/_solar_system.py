@@ -14,7 +14,6 @@ from koppel._schema import Array, NonNegative, Number, Parameters, Positive
 from koppel.models import heat_store
 from koppel.models.collector import Collector, curve_heat
 from koppel.models.heat_store import LayeredStore, Layers
-from koppel.studies.cases.site import TAP_C
 
 SWITCH_C = 68.0
 _CAPACITY_KJ_PER_M2K = 6.0  # of the collector, which is one node
@@ -37,6 +36,7 @@ class SolarSystem(Parameters):
     store: LayeredStore
     top_c: Number
     """The heater holds the top third of the store at this temperature."""
+    tap_c: Number
     coupling_w_per_m2k: Positive = 30.0
     """Between the collector and the store's bottom, while the pump runs."""
     pipe_loss_share: Annotated[NonNegative, Field(lt=1)] = 0.1
@@ -100,7 +100,9 @@ def _serve(system: SolarSystem, hours: Hours, t: int, layers: Layers) -> tuple[L
     layers, to_rooms = heat_store.draw(
         store, layers, rooms, hours.return_c[t], hours.flow_c[t], np.inf
     )
-    layers, to_taps = heat_store.draw(store, layers, taps, hours.cold_water_c[t], TAP_C, np.inf)
+    layers, to_taps = heat_store.draw(
+        store, layers, taps, hours.cold_water_c[t], system.tap_c, np.inf
+    )
     return layers, heated + (rooms - to_rooms) + (taps - to_taps)
 
 

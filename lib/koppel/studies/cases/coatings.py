@@ -78,6 +78,7 @@ class Roof:
             hot_collector=coating.hot,
             store=LayeredStore.of_volume(row["store_l"], row["loss_w_per_k"]),
             top_c=_GIVEN["top_c"],
+            tap_c=site.TAP_C,
         )
         daily_c = self._temp_air.reshape(-1, 24).mean(axis=1).repeat(24)
         litres = site.tapped_litres(self.weather.index, litres_per_day)

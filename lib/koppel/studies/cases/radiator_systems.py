@@ -80,6 +80,7 @@ def with_gas_and_sun(
         hot_collector=collector,
         store=LayeredStore.of_volume(_GIVEN["store_l"], _GIVEN["combi_loss_w_per_k"], ROOM_C),
         top_c=_GIVEN["hot_water_c"],
+        tap_c=TAP_C,
         coupling_w_per_m2k=_GIVEN["coupling_w_per_m2k"],
         pipe_loss_share=0,
     )
