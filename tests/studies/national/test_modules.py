@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from koppel import InputError
-from koppel.report._scores import read_published
+from koppel.report._scorecard.verdicts import read_published
 from koppel.studies.national import load_scenario
 from koppel.studies.national._dispatch import engine
 from koppel.studies.national._dispatch.loop import run_steps

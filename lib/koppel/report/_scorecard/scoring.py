@@ -5,16 +5,15 @@ from __future__ import annotations
 import math
 import re
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Literal
 
 from koppel._errors import unknown
-from koppel.report._record import Conclusion, Erratum, Record
-from koppel.report._scores import (
-    VERDICTS,
-    Score,
+from koppel.report._record import Conclusion, Erratum, Record, Score
+from koppel.report._scorecard.verdicts import (
     full_note,
     judge,
     read_published,
@@ -31,6 +30,13 @@ PUBLISHED_HEADER = (
     "Note",
 )  # fmt: skip
 _MOST_NAMED = 4
+_COUNTED = {  # a verdict after the number of one row, and of several
+    "agrees": ("agrees", "agree"),
+    "roughly": ("agrees roughly", "agree roughly"),
+    "differs": ("differs", "differ"),
+    "erratum": ("is an erratum", "are errata"),
+    "not computed": ("is not computed", "are not computed"),
+}
 
 
 class Scoring(ABC):
@@ -69,7 +75,10 @@ class Scoring(ABC):
         The row's kind, bound and tolerance decide the verdict, unless that is "erratum".
         "calibrated" makes the kind "fitted"; both need a note. `arithmetic` makes it "arithmetic".
         """
-        self._record.scores[id] = judge(self._row(id), float(value), note, verdict, arithmetic)
+        if id not in self._published:
+            raise self._unknown(id)
+        row = self._published[id]
+        self._record.scores[id] = judge(row, float(value), note, verdict, arithmetic)
         self._save_record()
 
     def score_printed(
@@ -179,9 +188,9 @@ class Scoring(ABC):
         With `agreeing=False`, the rows that agree are only counted, and with `calibrated=False`
         as well, those that are fitted.
         """
-        verdicts = [score.verdict for score in self._record.scores.values()]
         if not agreeing:
-            counts = (f"{verdicts.count(one)} {one}" for one in VERDICTS if one in verdicts)
+            tally = Counter(score.verdict for score in self._record.scores.values())
+            counts = (f"{n} {words[n > 1]}" for one, words in _COUNTED.items() if (n := tally[one]))
             those = "Those that agree" + " or are fitted" * (not calibrated)
             self.say(f"Verdicts: {', '.join(counts)}. {those} are not listed here.")
         computed, left_out = [], dict[str, list[dict[str, str]]]()
@@ -211,11 +220,6 @@ class Scoring(ABC):
                 raise self._unknown(pattern)
             found += own
         return found
-
-    def _row(self, id: str) -> dict[str, str]:
-        if id not in self._published:
-            raise self._unknown(id)
-        return self._published[id]
 
     def _unknown(self, id: str) -> ValueError:
         problem = unknown("published id", id, self._published).partition(" Valid:")[0]

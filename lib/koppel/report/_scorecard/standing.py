@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from koppel.report._record import Conclusion, Erratum, Record
-from koppel.report._scores import HELD_OUT, is_within, read_published, relative_miss, studies
+from koppel.report._scorecard.verdicts import HELD_OUT, all_published, is_within, relative_miss
 from koppel.report._tables import Table
 
 Rows = Sequence[Mapping[str, Any]]
@@ -49,7 +49,7 @@ def report_of(study: str) -> str:
 
 def results(rows: Rows) -> list[Result]:
     """From a scorecard's rows as they are written, so that a reader can count them again."""
-    published = {study: read_published(study) for study in studies()}
+    published = all_published()
     return [
         Result(report_of(row["study"]), own, float(row["computed"]), HELD_OUT in row["note"])
         for row in rows
@@ -93,6 +93,8 @@ def method(rows: Rows) -> str:
     """What the shares count, and what they cannot."""
     left = [r for r in rows if r["kind"] == "model" and not r["same_as"] and not r["computed"]]
     more = f" Another {len(left):,} are not computed in this edition, and their notes say why."
+    if len(left) == 1:
+        more = " Another one is not computed in this edition, and its note says why."
     return _METHOD + more * bool(left)
 
 
