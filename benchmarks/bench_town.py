@@ -21,8 +21,8 @@ from koppel import InputError
 from koppel.data.real_years import REAL_YEARS
 from koppel.studies.stock.town import from_census, heat_plan
 from koppel.studies.stock.town._census import census
-from koppel.studies.stock.town._physics import nearest_station, winter
 from koppel.studies.stock.town._tables import indicators
+from koppel.studies.stock.town._weather import nearest_station, winter
 
 
 def register(buildings: int) -> pd.DataFrame:

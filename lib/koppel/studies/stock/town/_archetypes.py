@@ -5,14 +5,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from koppel.data.parameters import read_table, read_values
+from koppel.data.parameters import read_table
 from koppel.studies.stock.dwellings.buildings import Building, standard_buildings, standard_type
-from koppel.studies.stock.town._assumptions import FLATS, HOUSE, OTHER
-from koppel.studies.stock.town._blocks import _INSULATED_W_PER_M2K, _mean_u
+from koppel.studies.stock.town._terms import FLATS, GIVEN, HOUSE, OTHER, RECOVERY
 
 TRADE = (OTHER, f"{OTHER}, insulated")
 PARTS = ("wall", "roof", "top_ceiling", "floor", "window")
-RECOVERY = " with heat recovery"
 _U = [f"u_{part}_w_per_m2k" for part in PARTS]
 _SHAPE = [f"{part}_per_living_area" for part in PARTS]
 _BRIDGES = "thermal_bridges_w_per_m2k"
@@ -27,15 +25,10 @@ def archetypes(recovery: bool) -> dict[str, Building]:
     return buildings
 
 
-def flow_c(building: Building) -> float:
-    is_insulated = _mean_u(building) <= _INSULATED_W_PER_M2K
-    return read_values("stock/pathways")["insulated_flow_c" if is_insulated else "old_flow_c"]
-
-
 def age_classes(rows: pd.DataFrame) -> pd.DataFrame:
     """Each row's line of `town/ages.csv`."""
     ages = read_table("town/ages").drop(columns="origin")
-    years = rows["year"].fillna(read_values("town/values")["usual_year"])
+    years = rows["year"].fillna(GIVEN["usual_year"])
     return ages.reset_index().iloc[np.searchsorted(ages.index, years)].set_axis(rows.index)
 
 
@@ -46,11 +39,8 @@ def envelopes(rows: pd.DataFrame, heat_kwh_per_m2: pd.Series) -> pd.DataFrame:
     the part of a full one that this takes. `heat_kwh_per_m2` is that of each archetype.
     """
     is_home = rows["kind"] != OTHER
-    parts = [
-        place(rows[chosen], heat_kwh_per_m2)
-        for place, chosen in ((_homes, is_home), (_others, ~is_home))
-        if chosen.any()
-    ]
+    parts = [_homes(rows[is_home], heat_kwh_per_m2)] if is_home.any() else []
+    parts += [] if is_home.all() else [_others(rows[~is_home])]
     placed = pd.concat(parts).loc[rows.index]
     for prefix in ("", "planned_"):
         usual = placed[f"{prefix}archetype"].map(heat_kwh_per_m2)
@@ -96,7 +86,7 @@ def _homes(rows: pd.DataFrame, heat_kwh_per_m2: pd.Series) -> pd.DataFrame:
     return placed
 
 
-def _others(rows: pd.DataFrame, _heat_kwh_per_m2: pd.Series) -> pd.DataFrame:
+def _others(rows: pd.DataFrame) -> pd.DataFrame:
     ages, is_industry = age_classes(rows), rows["sector"] == "Industry"
     factor = rows["use"].map(read_table("town/uses")["factor"])
     old, new = (

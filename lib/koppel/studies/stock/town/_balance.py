@@ -2,29 +2,35 @@
 
 import pandas as pd
 
-from koppel.studies.stock.town._accounts import by_pair
-from koppel.studies.stock.town._assumptions import OTHER
 from koppel.studies.stock.town._fuels import emissions, source_table
-from koppel.studies.stock.town._hours import weights
-from koppel.studies.stock.town._physics import catalogued, system_of
-from koppel.studies.stock.town._register import FIRST_YEAR, LAST_YEAR
-from koppel.studies.stock.town._study import HeatPlan, heating_labels
+from koppel.studies.stock.town._study import HeatPlan
+from koppel.studies.stock.town._tables import Units
+from koppel.studies.stock.town._terms import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    OTHER,
+    RECOVERY,
+    label_of,
+    plant_of,
+    system_of,
+)
+from koppel.studies.stock.town._weights import by_pair, weights
 
 STATES = {"Today": FIRST_YEAR, "Plan": LAST_YEAR}
-HEADS = {
-    "heat_gwh": "Heat, GWh",
-    "peak_heat_mw": "Peak of heat, MW",
-    "electricity_gwh": "Electricity, GWh",
-    "grid_gwh": "Of that from the grid, GWh",
-    "peak_grid_mw": "Peak from the grid, MW",
-    "fuel_gwh": "Fuel burnt in town, GWh",
-    "co2_kt": "CO2, kt",
+_HEADS = {
+    "heat_gwh": "Heat, {energy}",
+    "peak_heat_mw": "Peak of heat, {power}",
+    "electricity_gwh": "Electricity, {energy}",
+    "grid_gwh": "Of that from the grid, {energy}",
+    "peak_grid_mw": "Peak from the grid, {power}",
+    "fuel_gwh": "Fuel burnt in town, {energy}",
+    "co2_kt": "CO2, {mass}",
 }
 _SHOWN_ROWS = 40
 
 
 def balance(town: HeatPlan, today_kg_per_kwh: float, planned_kg_per_kwh: float) -> pd.DataFrame:
-    """By the keys of `HEADS`. Power has the factors given here, and exported power is left out."""
+    """By the summary's keys. Power has the factors given here, and exported power is left out."""
     carriers, grams = source_table()["carrier"], emissions()
     columns = {}
     for name, year, kg_per_kwh in (
@@ -44,7 +50,12 @@ def balance(town: HeatPlan, today_kg_per_kwh: float, planned_kg_per_kwh: float) 
             burnt_mwh.sum() / 1000,
             fuel_t / 1000 + kg_per_kwh * gwh["Grid"],
         ]
-    return pd.DataFrame(columns, list(HEADS))
+    return pd.DataFrame(columns, list(_HEADS))
+
+
+def balance_table(sums: pd.DataFrame, unit: Units) -> pd.DataFrame:
+    heads = {key: head.format(**unit._asdict()) for key, head in _HEADS.items()}
+    return 1000 * unit.per_mwh * sums.rename(heads).rename_axis("A year")
 
 
 def _for_export(town: HeatPlan, year: int, mw: pd.DataFrame, book: pd.DataFrame) -> pd.Series:
@@ -54,34 +65,30 @@ def _for_export(town: HeatPlan, year: int, mw: pd.DataFrame, book: pd.DataFrame)
     load_mw = mw.drop(columns=["Heat", "Grid"]).sum(axis="columns")
     exported = (chp_mw - load_mw).clip(lower=0).sum() / (chp_mw.sum() or 1)
     unit = by_pair(stock, town._weather.annual)
-    boilers = (catalogued(system_of(name)).boiler for name in stock["heating"])
+    boilers = (plant_of(name).boiler for name in stock["heating"])
     used = (unit["chp_heat"] - unit["dumped_heat"]).clip(lower=0)
     in_boiler = used / [boiler.efficiency if boiler else 1 for boiler in boilers]
-    extra_mwh = ((unit["chp_fuel"] - in_boiler) * stock["weight_m2"] / 1000).groupby(
-        stock["heating"]
-    )
+    extra_mwh = (unit["chp_fuel"] - in_boiler) * stock["weight_m2"] / 1000
     part = book["burnt_mwh"] / book.groupby("heating")["burnt_mwh"].transform("sum")
-    return exported * book["heating"].map(extra_mwh.sum()) * part.fillna(0)
+    return (
+        exported * book["heating"].map(extra_mwh.groupby(stock["heating"]).sum()) * part.fillna(0)
+    )
 
 
 def heat_by_system(town: HeatPlan) -> pd.DataFrame:
     stock = town.stock
-    names = heating_labels(stock)
-    names |= {name: catalogued(name).name for name in names if system_of(name) == name}
+    names = stock["heating"].map(lambda h: plant_of(h).name if system_of(h) == h else label_of(h))
     gwh = stock["weight_m2"] * by_pair(stock, town._weather.annual)["heat"] / 1e6
-    table = gwh.groupby([stock["heating"].map(names), stock["year"]]).sum().unstack(fill_value=0)
+    table = gwh.groupby([names, stock["year"]]).sum().unstack(fill_value=0)
     return table[list(STATES.values())].set_axis(list(STATES), axis=1).rename_axis("Heat, GWh")
 
 
 def first_rows(town: HeatPlan) -> pd.DataFrame:
     """The register's first rows as they were understood. With bills or places, unnamed."""
-    everything = town.register.rows
-    rows, is_private = (
-        everything.head(_SHOWN_ROWS),
-        everything[["bill_kwh", "east_m"]].count().any(),
-    )
-    recovery = rows["state"].str.extract("( with heat recovery)", expand=False).fillna("")
-    state = rows["state"].str.removesuffix(" with heat recovery").astype(object)
+    rows = town.register.rows.head(_SHOWN_ROWS)
+    is_private = town.register.rows[["bill_kwh", "east_m"]].count().any()
+    recovery = rows["state"].str.extract(f"({RECOVERY})", expand=False).fillna("")
+    state = rows["state"].str.removesuffix(RECOVERY).astype(object)
     kind = rows["kind"].mask(rows["kind"] == OTHER, rows["use"]).astype(object)
     table = pd.DataFrame(
         {
@@ -93,8 +100,6 @@ def first_rows(town: HeatPlan) -> pd.DataFrame:
         }
     )
     plans = rows[["planned_heating", "planned_standard"]]
-    plans = plans.mask(plans.isin(["", "no"]))
-    more = pd.concat(
-        [plans, rows.filter(regex="^u_"), rows["year"].round().astype("Int64")], axis=1
-    )
+    years = rows["year"].round().astype("Int64")
+    more = pd.concat([plans.mask(plans.isin(["", "no"])), rows.filter(regex="^u_"), years], axis=1)
     return table.join(more.dropna(axis="columns", how="all"))

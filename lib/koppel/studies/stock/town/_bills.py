@@ -1,6 +1,7 @@
 """A register's billed consumption, in kWh of net calorific value."""
 
 import re
+from collections import defaultdict
 from functools import cache
 from typing import Any
 
@@ -8,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from koppel._schema import Array
-from koppel.data.parameters import read_rows, read_values
+from koppel.data.parameters import read_rows
 from koppel.studies.stock.town._cells import Sheet
 from koppel.studies.stock.town._headings import BILL_UNIT, Heading
-from koppel.studies.stock.town._physics import catalogued, system_of
-from koppel.studies.stock.town._text import Text, about_rows, fold, listed, warning
+from koppel.studies.stock.town._terms import GIVEN, fuel_of, plant_of
+from koppel.studies.stock.town._text import Text, fold, listed
 
 _KWH = {"": 1.0, "kwh": 1.0, "mwh": 1e3, "gwh": 1e6}
 _AMOUNTS = {"cbm": "m3", "nm3": "m3"} | dict.fromkeys(("liter", "litre", "litres", "ltr"), "l")
@@ -28,6 +29,7 @@ _BILLED = {
     "^warmeverbrauch": (*_GASES, "oil", "wood", "coal", "heat", "power"),
 }
 _FUELS = {"gas": "Erdgas", "biogas": "Biomethan", "oil": "Heizöl", "lpg": "Flüssiggas"}
+_NET_PER_GROSS = GIVEN["net_per_gross_calorific_value"]
 _WOOD = Text("wood pellets", "Holzpellets")
 
 
@@ -54,17 +56,17 @@ def bills(
     if len(per) > 1:
         sheet.refuse(f"the bills in {names} are not all of the same thing, such as of one m²")
     zero = np.any([(one == 0).any(axis="columns") for one in years], axis=0)
-    sheet.notes += about_rows(
+    sheet.notes.about_rows(
         sheet.lines[zero & means.isna().all(axis="columns")],
         "a consumption of 0 is taken as not known.",
         "ein Verbrauch von 0 gilt als unbekannt.",
     )
-    sheet.notes += about_rows(
+    sheet.notes.about_rows(
         sheet.lines[np.any([(one > 0).sum(axis="columns") > 1 for one in years], axis=0)],
         "the bill is the mean of several years.",
         "der Verbrauch ist das Mittel mehrerer Jahre.",
     )
-    sheet.notes += reader.notes()
+    reader.add_notes()
     return {"bill_kwh": means.max(axis="columns"), "bill_per": per.pop()}
 
 
@@ -73,10 +75,9 @@ class _Reader:
 
     def __init__(self, sheet: Sheet, heating: pd.Series, gas_bills: str | None) -> None:
         self._sheet, self._gas_bills = sheet, gas_bills
-        self._buys = heating.map({name: _buys(name) for name in heating.unique()})
-        self._ratio = read_values("town/values")["net_per_gross_calorific_value"]
+        self._buys = heating.map(_buys)
         self._foreign, self._gross, self._unsaid = np.zeros((3, len(heating)), bool)
-        self._converted: dict[tuple[str, str, float], Any] = {}
+        self._converted = defaultdict[tuple[str, str, float], set[int]](set)
 
     def kwh(self, number: int, head: Heading) -> tuple[Array, set[bool]] | None:
         """A column's values, and whether they are per m². None if it cannot be used."""
@@ -105,9 +106,8 @@ class _Reader:
                 sheet.extra_fault(f"{where}: the heading's unit is not the row's, {cell!r}")
                 values[rows] = np.nan
             else:
-                values[rows] *= self._factor(
-                    rows, _amount(unit), buys, f"{head.text} {cell}", where
-                )
+                said = f"{head.text} {cell}"
+                values[rows] *= self._factor(rows, _amount(unit), buys, said, where)
                 per_m2.add(bool(unit["area"] or own["area"]))
         return values, per_m2 or {bool(own["area"])}
 
@@ -116,9 +116,7 @@ class _Reader:
             return _KWH[amount] * (self._to_net(rows, said) if buys in ("gas", "biogas") else 1)
         unit, many = ("kg", 1000) if amount == "t" else (amount, 1)
         if kwh := read_rows("town/calorific_values").get(buys, {}).get(f"kwh_per_{unit}"):
-            self._converted[buys, unit, kwh] = np.union1d(
-                self._converted.get((buys, unit, kwh), rows), rows
-            )
+            self._converted[buys, unit, kwh].update(rows.tolist())
             return float(kwh * many)
         self._sheet.extra_fault(
             f"{where}: {amount} has no calorific value for this heating ({buys}); give kWh"
@@ -130,42 +128,41 @@ class _Reader:
             return 1
         if self._gas_bills or re.search(r"(?i)brennwert|(\b|_|wh)hs(\b|_)", said):
             self._gross[rows] = True
-            return self._ratio
+            return _NET_PER_GROSS
         self._unsaid[rows] = not re.search(r"(?i)heizwert|(\b|_|wh)hi(\b|_)", said)
         return 1
 
-    def notes(self) -> list[Text]:
-        lines = self._sheet.lines
-        foreign = about_rows(
+    def add_notes(self) -> None:
+        lines, notes = self._sheet.lines, self._sheet.notes
+        notes.warn_of_rows(
             lines[self._foreign],
             "a consumption is not used, as its heading names another energy than the row's heating "
             "buys. Head it 'Consumption' if it is the heating's whole bill.",
             "ein Verbrauch bleibt unbenutzt, da sein Spaltenkopf eine andere Energie nennt, als "
             "die Heizung bezieht. Ist es ihr ganzer Bezug, die Spalte „Verbrauch“ nennen.",
         )
-        notes = list(map(warning, foreign))
         for (fuel, unit, kwh), rows in self._converted.items():
-            notes += about_rows(
-                lines[rows],
+            notes.about_rows(
+                lines[sorted(rows)],
                 "the bill is converted at {kwh:g} kWh/{unit}, the net calorific value of {fuel}.",
                 "der Verbrauch ist mit {kwh:g} kWh/{unit} umgerechnet, dem Heizwert von {fuel}.",
                 kwh=kwh,
                 unit=unit.replace("3", "³"),
                 fuel=Text(fuel, _FUELS[fuel]) if fuel in _FUELS else _WOOD,
             )
-        notes += about_rows(
+        notes.about_rows(
             lines[self._gross],
             "the gas bill is turned from gross into net calorific value, times {ratio}.",
             "der Gasverbrauch ist mit {ratio} vom Brennwert auf den Heizwert umgerechnet.",
-            ratio=self._ratio,
+            ratio=_NET_PER_GROSS,
         )
-        return notes + about_rows(
+        notes.about_rows(
             lines[self._unsaid],
             "the gas bill is taken as it stands, as net calorific value. Suppliers bill the gross "
             "value; if yours do, `-p gas_bills gross` takes {less:.0%} off.",
             "der Gasverbrauch gilt unverändert als Heizwert. Steht dort der Brennwert, zieht "
             "`-p gas_bills gross` {less:.0%} ab.",
-            less=1 - self._ratio,
+            less=1 - _NET_PER_GROSS,
         )
 
 
@@ -183,10 +180,8 @@ def _buys(heating: str) -> str:
     """What a heating's bill is of. Empty for a row that is left out."""
     if heating == "unheated":
         return ""
-    system = catalogued(system_of(heating))
-    fuel = read_rows("town/heatings").get(heating, {}).get("source", system._fuel())
-    if system.network:
+    if plant_of(heating).network:
         return "heat"
-    if system.heat_pump:
-        return "hybrid" if fuel else "heat pump"
-    return "wood" if fuel in ("pellets", "wood_chips") else str(fuel or "power")
+    if plant_of(heating).heat_pump:
+        return "hybrid" if fuel_of(heating) else "heat pump"
+    return fuel_of(heating) or "power"

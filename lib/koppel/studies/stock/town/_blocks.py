@@ -18,11 +18,11 @@ from koppel.studies.stock.climate.sites import Site
 from koppel.studies.stock.dwellings.buildings import Building, standard_type
 from koppel.studies.stock.heating.supply import HeatingSystem
 from koppel.studies.stock.operation._scenario import Scenario
+from koppel.studies.stock.town._terms import U_PARTS
 
 EXAMPLE = RAW / "stock" / "examples" / "town.csv"
 """An invented town."""
 
-_PARTS = {"wall": "Wand", "roof": "Dach", "floor": "Boden", "window": "Fenster"}
 _COLUMNS = {
     "name": Column(["Bezeichnung", "group", "Gruppe"]),
     "type": Column(["building type", "Typ", "Gebäudetyp"]),
@@ -33,7 +33,7 @@ _COLUMNS = {
     "planned_standard": Column(["refurbish", "refurbishment", "Sanierung", "geplanter Standard"]),
     **{
         f"u_{part}": Column([f"U {german}", f"U-Wert {german}", f"U-value {part}"], "W/m²K")
-        for part, german in _PARTS.items()
+        for part, german in U_PARTS.items()
     },
 }
 _STANDARDS = ("refurbished", "EnEV 2009", "Efficiency House 40")
@@ -82,8 +82,8 @@ class Block(Row):
     @field_validator("heating", "planned_heating")
     @classmethod
     def _is_system(cls, given: str | None) -> str | None:
-        if given is None or _fold(given) in _systems():
-            return given and _systems()[_fold(given)]
+        if given is None or _fold(given) in system_words():
+            return given and system_words()[_fold(given)]
         words = unknown(
             "heating system", given, [*read_rows("stock/heating_names"), *HeatingSystem.catalogue()]
         )
@@ -103,7 +103,7 @@ class Block(Row):
     @model_validator(mode="after")
     def _has_envelope(self) -> Self:
         if self.type is None and (
-            missing := [p for p in _PARTS if getattr(self, f"u_{p}") is None]
+            missing := [p for p in U_PARTS if getattr(self, f"u_{p}") is None]
         ):
             raise field_error(f"is empty, so U-values are needed for {', '.join(missing)}", "type")
         if "single-family" in (self.type or "") and self.living_area_m2 > _NO_HOUSE_M2:
@@ -113,7 +113,7 @@ class Block(Row):
     def _envelope(self, planned: bool) -> dict[str, Any]:
         kind = "single-family" if self.living_area_m2 <= _LARGEST_HOUSE_M2 else "multi-family"
         fields = dict(standard_type(self.type or f"unrefurbished {kind}"))
-        for part in (*_PARTS, "top_ceiling"):
+        for part in (*U_PARTS, "top_ceiling"):
             if own := getattr(self, f"u_{part.replace('top_ceiling', 'roof')}"):
                 fields[f"u_{part}_w_per_m2k"] = own
         if planned and self.planned_standard:
@@ -170,41 +170,45 @@ def town_scenario(
         )
         system = (planned and first.planned_heating) or first.heating
         buildings.append(building)
-        served[system, _mean_u(building) <= _INSULATED_W_PER_M2K].append(building.name)
-    flows_c = read_values("stock/pathways")
+        served[system, is_insulated(building)].append(building.name)
     supply = [
         {"type": system, "share": 1, "buildings": names}
         | {"name": HeatingSystem.catalogue()[system]["name"] + ", insulated" * insulated}
-        | {"design_flow_c": flows_c["insulated_flow_c" if insulated else "old_flow_c"]}
+        | {"design_flow_c": flow_c(insulated)}
         for (system, insulated), names in served.items()
     ]
     draws = max(min(_DRAWS // len(groups), 16), 1)
-    grid = {
-        "name": "grid",
-        "co2_kg_per_kwh": grid_kg_per_kwh,
-        "primary_energy_factor": 0,
-        "price_eur_per_mwh": 0,
-    }
     own = {
         "name": state.capitalize(),
         "buildings": buildings,
         "supply": supply,
         "sites": [site.replace(name=f"{site.name} {n}", share=1 / draws) for n in range(draws)],
-        "fuels": [grid],
-        "plants": [{"name": "Grid", "fuel": "grid", "efficiency": 1}],
-        "grid_efficiency": 1,
-        "objective": "co2",
         "pv_twh": 0,
         "wind_twh": 0,
     }
-    return Scenario.model_validate(own | fields)
+    return Scenario.model_validate(own | unlimited_grid(grid_kg_per_kwh) | fields)
 
 
-def _mean_u(building: Building) -> float:
-    """Over the whole envelope, in W/(m² K)."""
-    areas = {p: getattr(building, f"{p}_per_living_area") for p in (*_PARTS, "top_ceiling")}
+def unlimited_grid(kg_per_kwh: float) -> dict[str, Any]:
+    """The fields of a scenario that takes any power it needs, and is run for the least CO2."""
+    free = {"primary_energy_factor": 0, "price_eur_per_mwh": 0}
+    return {
+        "fuels": [{"name": "grid", "co2_kg_per_kwh": kg_per_kwh} | free],
+        "plants": [{"name": "Grid", "fuel": "grid", "efficiency": 1}],
+        "grid_efficiency": 1,
+        "objective": "co2",
+    }
+
+
+def flow_c(insulated: bool) -> float:
+    return read_values("stock/pathways")["insulated_flow_c" if insulated else "old_flow_c"]
+
+
+def is_insulated(building: Building) -> bool:
+    """By the mean U-value of the whole envelope."""
+    areas = {p: getattr(building, f"{p}_per_living_area") for p in (*U_PARTS, "top_ceiling")}
     losses = (area * getattr(building, f"u_{part}_w_per_m2k") for part, area in areas.items())
-    return sum(losses) / sum(areas.values())
+    return sum(losses) / sum(areas.values()) <= _INSULATED_W_PER_M2K
 
 
 def _fold(text: str) -> str:
@@ -214,7 +218,7 @@ def _fold(text: str) -> str:
 
 
 @cache
-def _systems() -> dict[str, str]:
+def system_words() -> dict[str, str]:
     """The catalogue's key for each way of writing a heating system."""
     names = {row["name"]: key for key, row in HeatingSystem.catalogue().items()}
     names |= {key: key for key in HeatingSystem.catalogue()}

@@ -17,7 +17,7 @@ from koppel.data.reading._1_cells._grid import Cells, Grid, filled, grids, match
 from koppel.data.reading._options import DataFile, about
 from koppel.data.reading._rows import _THOUSANDS, _TOTAL
 from koppel.studies.stock.town._headings import AREAS, Heading, heading, optional_spellings
-from koppel.studies.stock.town._text import Text, about_rows, fold, listed, warning
+from koppel.studies.stock.town._text import Notes, fold, listed
 
 _TITLE_ROWS, _FAULTS_SHOWN, _ROWS_SHOWN = 30, 50, 5
 _UNIT_CELL = re.compile(
@@ -33,12 +33,13 @@ class Sheet:
     """The rows below the headings. It gathers `notes`, and faults for `stop_at_faults`."""
 
     def __init__(self, file: DataFile, own_headings: Mapping[str, str]) -> None:
-        self.file, self.notes, self._faults = file, list[Text](), list[str]()
+        self.file, self.notes, self._faults = file, Notes(), list[str]()
         with about(file):
             grid, top = _find(file, own_headings)
         self._separator, texts = grid.separator, grid.row(top)
-        german = "Gelesen wurde eines von mehreren Blättern; `sheet` wählt ein anderes."
-        self.notes += [Text("{note}", german, note=grid.note)] * bool(grid.note)
+        if grid.note:
+            german = "Gelesen wurde eines von mehreren Blättern; `sheet` wählt ein anderes."
+            self.notes.add("{note}", german, note=grid.note)
         body = grid.take(np.arange(top + 1, len(grid.lines)))
         names = texts
         if len(body.lines) and _holds_units(units := body.row(0)):
@@ -50,7 +51,7 @@ class Sheet:
         if not len(self.lines):
             raise InputError(f"{file.path}: has no row below its headings")
         self._check_others(names)
-        measures = (cells for field in _MEASURES for _, cells in self.columns(field))
+        measures = (self._body.columns[at] for at in self._places(*_MEASURES))
         self._proven = set().union(*(_proven(_bare(cells.unique(), ".*")) for cells in measures))
 
     def has(self, field: str) -> bool:
@@ -72,8 +73,8 @@ class Sheet:
 
     def units_beside(self, number: int) -> pd.Series:
         """A bill's units: from the next column of units to its right, or else from the last."""
-        places = [at for _, at in self._columns.get("bill_unit", [])]
-        left = sum(at < self._columns["bill"][number][1] for at in places)
+        places = self._places("bill_unit")
+        left = sum(at < self._places("bill")[number] for at in places)
         return self.words("bill_unit", min(left, len(places) - 1))
 
     def numbers(self, field: str, number: int = 0) -> Array:
@@ -82,7 +83,7 @@ class Sheet:
             return np.full(len(self.lines), np.nan)
         head, given = self.columns(field)[number]
         cells = _bare(given, _UNITS.get(field, r"w/.*|°"))
-        point, comma = (matches(cells, f"^(?:{_numbers.PATTERNS[mark]})$") for mark in ".,")
+        point, comma = _fitting(cells)
         self.fault(filled(cells) & ~point & ~comma, head.text, "is no number", given)
         unclear = point & comma & matches(cells, "[.,]")
         mark = self.file.decimal or self._mark(cells, field)
@@ -91,20 +92,19 @@ class Sheet:
             grouped = matches(cells, _THOUSANDS)
             cells = pc.if_else(grouped, pc.replace_substring_regex(cells, "[.,]", ""), cells)
             unclear &= ~grouped
-            self.notes += about_rows(
+            self.notes.about_rows(
                 self.lines[grouped],
                 "the mark in the count separates thousands, as a count has no decimals.",
                 "das Zeichen in der Anzahl gilt als Tausendertrennzeichen.",
             )
         elif field == "count" and mark and matches(cells, f"[{mark}]").all():
-            text = Text(
+            self.notes.warn(
                 "all counts end in {mark}000, which is read as decimals: 1{mark}000 is one "
                 "building. If it is a thousand, write 1000.",
                 "Jede Anzahl endet auf {mark}000; 1{mark}000 gilt als ein Gebäude. Für tausend "
                 "bitte 1000 schreiben.",
                 mark=mark,
             )
-            self.notes.append(warning(text))
         if not mark:
             doubt = "may have a decimal mark or a thousands separator; set `decimal` to . or ,"
             self.fault(unclear, head.text, doubt, given)
@@ -131,7 +131,7 @@ class Sheet:
         """A fault in a bill's unit or in the coordinates. A table of groups runs without them."""
         has_type = self.has("type") or self.has("u_wall")
         if has_type and all(map(self.has, ("living_area_m2", "count", "heating"))):
-            self.notes.append(warning(Text("not used: {t}.", "Nicht verwendet: {t}.", t=text)))
+            self.notes.warn("not used: {t}.", "Nicht verwendet: {t}.", t=text)
         else:
             self.refuse(text)
 
@@ -143,6 +143,12 @@ class Sheet:
             more = len(self._faults) - _FAULTS_SHOWN
             lines = self._faults[:_FAULTS_SHOWN] + [f"and {more} more"] * (more > 0)
             raise InputError("\n".join([*(f"{self.file.path}: {one}" for one in lines), *advice]))
+
+    def _places(self, *fields: str) -> list[int]:
+        return [at for field in fields for _, at in self._columns.get(field, [])]
+
+    def _has_any(self, body: Grid, *fields: str) -> np.ndarray:
+        return np.any([_numbers.present(body.columns[at]) for at in self._places(*fields)], axis=0)
 
     def _mark(self, cells: Cells, field: str) -> str:
         for proven in (_proven(cells), self._proven):
@@ -159,16 +165,13 @@ class Sheet:
         same = (pc.equal(c, text) for c, text in zip(body.columns, headings, strict=True))
         repeated = np.all([one.to_numpy(zero_copy_only=False) for one in same], axis=0)
         alone = np.sum([filled(cells) for cells in body.columns], axis=0) == 1
-        telling = (self._columns.get(field, []) for field in _TELLING)
-        alone |= ~np.any(
-            [_numbers.present(body.columns[at]) for one in telling for _, at in one], axis=0
-        )
-        areas = (body.columns[at] for field in AREAS for _, at in self._columns.get(field, []))
+        alone |= ~self._has_any(body, *_TELLING)
+        areas = (body.columns[at] for at in self._places(*AREAS))
         remarks = alone & ~totals & ~np.any([matches(c, _numbers.NUMERIC) for c in areas], axis=0)
-        self.notes += about_rows(
+        self.notes.about_rows(
             body.lines[totals], "left out, as a total.", "als Summenzeile ausgelassen."
         )
-        self.notes += about_rows(
+        self.notes.about_rows(
             body.lines[remarks],
             "left out, as a line of text with no building.",
             "als Textzeile ohne Gebäude ausgelassen.",
@@ -177,9 +180,8 @@ class Sheet:
 
     def _totals(self, body: Grid) -> np.ndarray:
         """Rows that say so. With a heating, "Summe Nord" or a remark "gesamt" is not enough."""
-        used = {at for columns in self._columns.values() for _, at in columns}
-        heatings = (at for f in ("heating", "carrier") for _, at in self._columns.get(f, []))
-        is_heated = np.any([_numbers.present(body.columns[at]) for at in heatings], axis=0)
+        used = self._places(*self._columns)
+        is_heated = self._has_any(body, "heating", "carrier")
         totals = np.zeros(len(body.lines), bool)
         for at, cells in enumerate(body.columns):
             if at in used or at < min(used):
@@ -188,7 +190,7 @@ class Sheet:
         return totals
 
     def _check_others(self, names: list[str]) -> None:
-        used = {at for columns in self._columns.values() for _, at in columns}
+        used = self._places(*self._columns)
         others = [name for at, name in enumerate(names) if name and at not in used]
         for name in others:
             near = get_close_matches(fold(name), optional_spellings(), n=1, cutoff=0.88)
@@ -196,12 +198,10 @@ class Sheet:
             if near and not is_power and not self.has(field := optional_spellings()[near[0]]):
                 self.refuse(f"is the column {name!r} {field}? Correct its heading, or rename it")
         if others:
-            self.notes.append(
-                Text(
-                    "Columns that are not used: {names}.",
-                    "Nicht verwendete Spalten: {names}.",
-                    names=listed(map(repr, others), 30),
-                )
+            self.notes.add(
+                "Columns that are not used: {names}.",
+                "Nicht verwendete Spalten: {names}.",
+                names=listed(map(repr, others), 30),
             )
         first = next(at for at, name in enumerate(names) if name)  # an index has no heading
         for cells, name in list(zip(self._body.columns, names, strict=True))[first:]:
@@ -272,8 +272,12 @@ def _bare(cells: Cells, unit: str) -> Cells:
     return _numbers.tidy(pc.replace_substring_regex(cells, rf"(?i)(\d)\s*(?:{unit})$", r"\1"))
 
 
+def _fitting(cells: Cells) -> list[np.ndarray]:
+    """Which cells are numbers with a decimal point, and which with a decimal comma."""
+    return [matches(cells, f"^(?:{_numbers.PATTERNS[mark]})$") for mark in ".,"]
+
+
 def _proven(cells: Cells) -> set[str]:
     """The decimal marks that some cell needs."""
-    cells = cells.unique()
-    point, comma = (matches(cells, f"^(?:{_numbers.PATTERNS[mark]})$") for mark in ".,")
+    point, comma = _fitting(cells.unique())
     return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}

@@ -9,13 +9,18 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError, unknown
-from koppel.data.parameters import read_values
 from koppel.data.sources import source_path
-from koppel.studies.stock.town._assumptions import FLATS, HOUSE
-from koppel.studies.stock.town._headings import PARTS
-from koppel.studies.stock.town._physics import NETWORK
-from koppel.studies.stock.town._register import FIRST_YEAR, LAST_YEAR, Register
-from koppel.studies.stock.town._text import Text, fold, warning
+from koppel.studies.stock.town._register import Register
+from koppel.studies.stock.town._terms import (
+    FIRST_YEAR,
+    FLATS,
+    GIVEN,
+    HOUSE,
+    LAST_YEAR,
+    NETWORK,
+    U_PARTS,
+)
+from koppel.studies.stock.town._text import Notes, fold
 
 # The ten age classes of Zensus 2011 by a year within each, then all that was built since.
 _YEARS = (1900, 1933, 1965, 1982, 1988, 1993, 1998, 2002, 2006, 2010, 2016)
@@ -69,7 +74,7 @@ def from_census(town: str) -> Register:
     tables = census()
     key = key_of(town, tables.towns)
     place, rows = tables.towns.loc[key].to_dict(), homes(tables, pd.Index([key]))
-    name, centre = _short(place["name"]), (place["latitude"], place["longitude"])
+    name, centre = short_name(place["name"]), (place["latitude"], place["longitude"])
     return Register(rows, tuple(_notes(tables, key, rows)), f"{name} ({key})", centre)
 
 
@@ -87,10 +92,8 @@ def key_of(town: str, towns: pd.DataFrame) -> str:
     if len(found) == 1:
         return str(found.index[0])
     if found.empty:
-        raise InputError(
-            "town: "
-            + unknown("municipality", text, towns["name"].map(_short)).partition(" Valid:")[0]
-        )
+        message = unknown("municipality", text, towns["name"].map(short_name))
+        raise InputError("town: " + message.partition(" Valid:")[0])
     lines = [
         f"  {key}  {one['name']}; district {one['district']}; {one['people']:,.0f} inhabitants"
         for key, one in found.sort_values("people", ascending=False).iterrows()
@@ -104,22 +107,22 @@ def _places_by_name(names: tuple[str, ...]) -> dict[str, list[int]]:
     """Münster may well mean Münster (Hessen), so a name also counts without its addition."""
     places = defaultdict(list)
     for place, name in enumerate(names):
-        for spelling in {
-            fold(one) for one in (name, _short(name), _ADDITION.sub("", _short(name)))
-        }:
+        for spelling in set(
+            map(fold, (name, short_name(name), _ADDITION.sub("", short_name(name))))
+        ):
             places[spelling].append(place)
     return places
 
 
 def homes(tables: Census, keys: pd.Index) -> pd.DataFrame:
     """A register's rows for these municipalities together, by kind, age and heating."""
-    given, sizes, ages = read_values("town/values"), _sizes(tables, keys), _ages(tables, keys)
+    sizes, ages = _sizes(tables, keys), _ages(tables, keys)
     houses = sizes["buildings_1flat"] + sizes["buildings_2flats"]
     blocks = sizes["buildings_3flats"] + sizes["buildings_dorms"]
     in_houses = houses + sizes["buildings_2flats"]
     flats = ages["flats_total"] / ages["buildings_total"] * (houses + blocks)
     in_blocks = np.maximum(flats - in_houses, 3 * blocks) * (blocks > 0)
-    area = np.array([houses * given["house_m2"], in_blocks * given["flat_m2"]])
+    area = np.array([houses * GIVEN["house_m2"], in_blocks * GIVEN["flat_m2"]])
     area *= 1000 * sizes["residential_buildings_area_total"].to_numpy() / area.sum(axis=0)
 
     district = _district(tables, keys)
@@ -146,7 +149,7 @@ def homes(tables: Census, keys: pd.Index) -> pd.DataFrame:
     }
     rows = pd.DataFrame(amounts, index).query("area_m2 > 0").reset_index()
     empty = ["name", "district", "state", "planned_heating", "planned_standard"]
-    lacking = ["bill_kwh", "east_m", "north_m", *(f"u_{part}" for part in PARTS)]
+    lacking = ["bill_kwh", "east_m", "north_m", *(f"u_{part}" for part in U_PARTS)]
     return rows.assign(
         **dict.fromkeys(empty, ""),
         **dict.fromkeys(lacking, np.nan),
@@ -158,7 +161,7 @@ def homes(tables: Census, keys: pd.Index) -> pd.DataFrame:
     )
 
 
-def _short(name: str) -> str:
+def short_name(name: str) -> str:
     """Without a title such as "Stadt"."""
     return name.partition(",")[0]
 
@@ -202,49 +205,43 @@ def _district(tables: Census, keys: pd.Index) -> pd.DataFrame:
     return carriers.reindex(keys.str[:5]).set_axis(keys).fillna(states).fillna(carriers.sum())
 
 
-def _notes(tables: Census, key: str, rows: pd.DataFrame) -> list[Text]:
+def _notes(tables: Census, key: str, rows: pd.DataFrame) -> Notes:
     sizes, ages = _usable(tables)
     district = _district(tables, pd.Index([key])).iloc[0]
-    notes = [
-        warning(
-            Text(
-                "This is a first estimate from census tables, not a register. Allow a quarter "
-                "either way for the total, by our judgement, and more for each carrier. Left out "
-                "are non-residential buildings, industry, the town's own refurbishments and its "
-                "altitude.",
-                "Dies ist eine erste Schätzung aus Zensustabellen, kein Kataster. Die Summe kann "
-                "nach unserer Einschätzung um ein Viertel abweichen, ein Energieträger um mehr. "
-                "Es fehlen Nichtwohngebäude, Industrie, der örtliche Sanierungsstand und die "
-                "Höhenlage.",
-            )
-        ),
-        Text(
-            "Buildings and living area are the town's of 2021, and ages those of Zensus 2011. Each "
-            "age has the mean state of German homes. Newer buildings and the carriers have the "
-            "district's shares in Zensus 2022.",
-            "Gebäude und Wohnfläche sind die der Gemeinde von 2021, das Baualter stammt aus dem "
-            "Zensus 2011, mit dem mittleren Sanierungsstand. Neuere Gebäude und Energieträger "
-            "haben die Anteile des Kreises im Zensus 2022.",
-        ),
-        Text(
-            "Heat networks serve {own:.0%} of the living area, after the town's flats in Zensus "
-            "2011. Zensus 2022 gives {wider:.0%} of the flats in its district; the two often "
-            "disagree.",
-            "Wärmenetze versorgen {own:.0%} der Wohnfläche, nach dem Zensus 2011. Der Zensus 2022 "
-            "nennt für den Kreis {wider:.0%} der Wohnungen; beide widersprechen sich oft.",
-            own=rows["area_m2"][rows["heating"] == NETWORK].sum() / rows["area_m2"].sum(),
-            wider=district["Fernwärme"] / district[["Fernwärme", *_CARRIERS]].sum(),
-        ),
-    ]
-    for year, is_there in (
-        (2021, key in sizes.index),
-        (2011, key in ages.index),
-        (2022, key[:5] in tables.carriers.index),
-    ):
-        text = Text(
+    notes = Notes()
+    notes.warn(
+        "This is a first estimate from census tables, not a register. Allow a quarter "
+        "either way for the total, by our judgement, and more for each carrier. Left out "
+        "are non-residential buildings, industry, the town's own refurbishments and its "
+        "altitude.",
+        "Dies ist eine erste Schätzung aus Zensustabellen, kein Kataster. Die Summe kann "
+        "nach unserer Einschätzung um ein Viertel abweichen, ein Energieträger um mehr. "
+        "Es fehlen Nichtwohngebäude, Industrie, der örtliche Sanierungsstand und die "
+        "Höhenlage.",
+    )
+    notes.add(
+        "Buildings and living area are the town's of 2021, and ages those of Zensus 2011. Each "
+        "age has the mean state of German homes. Newer buildings and the carriers have the "
+        "district's shares in Zensus 2022.",
+        "Gebäude und Wohnfläche sind die der Gemeinde von 2021, das Baualter stammt aus dem "
+        "Zensus 2011, mit dem mittleren Sanierungsstand. Neuere Gebäude und Energieträger "
+        "haben die Anteile des Kreises im Zensus 2022.",
+    )
+    notes.add(
+        "Heat networks serve {own:.0%} of the living area, after the town's flats in Zensus "
+        "2011. Zensus 2022 gives {wider:.0%} of the flats in its district; the two often "
+        "disagree.",
+        "Wärmenetze versorgen {own:.0%} der Wohnfläche, nach dem Zensus 2011. Der Zensus 2022 "
+        "nennt für den Kreis {wider:.0%} der Wohnungen; beide widersprechen sich oft.",
+        own=rows["area_m2"][rows["heating"] == NETWORK].sum() / rows["area_m2"].sum(),
+        wider=district["Fernwärme"] / district[["Fernwärme", *_CARRIERS]].sum(),
+    )
+    has = {2021: key in sizes.index, 2011: key in ages.index}
+    has[2022] = key[:5] in tables.carriers.index
+    for year in (year for year in has if not has[year]):
+        notes.warn(
             "The table of {year} lacks this place, so the figures of its wider region stand in.",
             "In der Tabelle von {year} fehlt dieser Ort; es gelten die Werte der weiteren Region.",
             year=year,
         )
-        notes += [warning(text)] * (not is_there)
     return notes

@@ -1,7 +1,7 @@
 """Degrees and UTM metres, by Krüger's series on the GRS 80 ellipsoid."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -21,12 +21,6 @@ _FALSE_EAST_M = 500_000
 _GERMANY = (5.5, 15.5, 47.0, 55.2)
 _LAST_EAST_IN_33_M = 505_000
 _FARTHEST_M = 60_000
-
-
-class Places(NamedTuple):
-    east_m: Array
-    north_m: Array
-    zone: int
 
 
 def to_utm(longitude: Array, latitude: Array, zone: int) -> tuple[Array, Array]:
@@ -51,8 +45,8 @@ def _series(factors: tuple[float, ...], angle: np.ndarray) -> np.ndarray:
     return np.sum([f * np.sin(2 * j * angle) for j, f in enumerate(factors, 1)], axis=0)
 
 
-def places(east: Array, north: Array, headings: str, zone: int | None) -> Places:
-    """A town's coordinates in UTM. Those that are missing, or far from the rest, become NaN."""
+def places(east: Array, north: Array, headings: str, zone: int | None) -> tuple[Array, Array, int]:
+    """A town's coordinates in UTM, and the zone. Those missing or far from the rest become NaN."""
     there = (east > 0) & (north > 0)
     if not there.any():
         raise InputError("none lies in Germany")
@@ -74,7 +68,7 @@ def places(east: Array, north: Array, headings: str, zone: int | None) -> Places
     if not (_GERMANY[0] < longitude < _GERMANY[1] and _GERMANY[2] < latitude < _GERMANY[3]):
         raise InputError("do not lie in Germany, as degrees or as UTM")
     there &= np.hypot(east - x, north - y) < _FARTHEST_M
-    return Places(np.where(there, east, np.nan), np.where(there, north, np.nan), zone)
+    return np.where(there, east, np.nan), np.where(there, north, np.nan), zone
 
 
 def _is_northing(values: Array) -> bool:

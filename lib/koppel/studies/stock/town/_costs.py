@@ -2,21 +2,27 @@
 
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 
+from koppel._errors import InputError
+from koppel.data.parameters import read_rows
 from koppel.studies.stock.heating.supply import HeatingSystem
 from koppel.studies.stock.planning import costs
-from koppel.studies.stock.town._accounts import by_pair
 from koppel.studies.stock.town._archetypes import PARTS, archetypes
 from koppel.studies.stock.town._fuels import is_fossil, source_table
-from koppel.studies.stock.town._physics import _SIZES, NETWORK, catalogued, system_of
-from koppel.studies.stock.town._text import Text
+from koppel.studies.stock.town._physics import SIZES
+from koppel.studies.stock.town._plan import by_source
+from koppel.studies.stock.town._terms import GIVEN, NETWORK, plant_of
+from koppel.studies.stock.town._text import Notes
+from koppel.studies.stock.town._weights import by_pair
 
 OPTIONS = (
     *("gas_boiler", "biogas", "pellet_boiler", "modern_air_heat_pump"),
     *("modern_ground_heat_pump", "modern_hybrid", NETWORK),
 )
 _SOLID = ("wood_chips", "wood", "coal", "hard_coal", "lignite")
+Prices = str | Mapping[str, float] | None
 
 
 def annual_costs(
@@ -24,29 +30,28 @@ def annual_costs(
     book: pd.DataFrame,
     annual: pd.DataFrame,
     supply: pd.DataFrame,
-    prices: Mapping[str, float],
+    prices: Prices,
     co2_eur_per_t: float,
 ) -> pd.DataFrame:
     """€ by year, district and heating. All plant counts with its annuity, also what is there.
 
     `prices` replace the buildings' energy prices, in €/MWh.
     """
+    if not 0 <= co2_eur_per_t < np.inf:
+        raise InputError(f"co2_eur_per_t: must not be negative, not {co2_eur_per_t:g}")
     keys, yearly = ["year", "district", "heating"], costs.annual_prices()
     sources = source_table()
-    own = pd.Series(sources["eur_per_mwh"].to_dict() | dict(prices))
+    own = pd.Series(sources["eur_per_mwh"].to_dict() | _checked(prices))
     carrier = book["source"].map(sources["carrier"])
     price = carrier.map(own).mask(book["network"], carrier.map(sources["central_eur_per_mwh"]))
     bought = book[keys].assign(
         energy=book["input_mwh"] * price,
         co2=book["co2_t"] * is_fossil(carrier) * co2_eur_per_t,
     )
+    eur_per_m2 = {part: yearly[f"{part.replace('top_ceiling', 'roof')}_m2"] for part in PARTS}
     envelope = {
-        name: sum(
-            getattr(building, f"{part}_per_living_area")
-            * yearly[f"{part.replace('top_ceiling', 'roof')}_m2"]
-            for part in PARTS
-        )
-        for name, building in archetypes(recovery=True).items()
+        name: sum(getattr(one, f"{part}_per_living_area") * eur_per_m2[part] for part in PARTS)
+        for name, one in archetypes(recovery=True).items()
     }
     built = stock[keys].assign(
         plant=_plant(stock, by_pair(stock, annual), supply, yearly),
@@ -55,12 +60,25 @@ def annual_costs(
     return pd.concat([built, bought]).groupby(keys).sum()
 
 
-def on_lacking_prices(heatings: Iterable[str]) -> list[Text]:
+def _checked(prices: Prices) -> dict[str, float]:
+    try:
+        own = by_source(prices if isinstance(prices, str) else dict(prices or {}))
+    except InputError as error:
+        raise InputError(f"prices: {error}") from None
+    sources, lowest = read_rows("town/sources"), GIVEN["lowest_price_ratio"]
+    for name, eur in own.items():
+        if not sources[name].get("eur_per_mwh"):
+            raise InputError(f"prices: buildings buy no {name.replace('_', ' ')}; see docs/town.md")
+        if eur < lowest * sources[name]["eur_per_mwh"]:
+            raise InputError(f"prices: {name} needs €/MWh, such as 110 for 11 ct/kWh, not {eur:g}")
+    return own
+
+
+def note_lacking_prices(heatings: Iterable[str], notes: Notes) -> None:
     """One note for each fuel whose boiler takes the price of another."""
-    systems = (catalogued(system_of(name)) for name in heatings)
-    others = {system._fuel(): other for system in systems if (other := _priced_as(system))}
-    return [
-        Text(
+    others = {plant._fuel(): o for plant in map(plant_of, heatings) if (o := _priced_as(plant))}
+    for fuel, other in others.items():
+        notes.add(
             "A boiler for `{fuel}` costs what one for `{other}` does. To change that, add a row "
             "`{fuel}_boiler_kw` to `data/raw/stock/costs.csv`.",
             "Ein Kessel für `{fuel}` kostet so viel wie einer für `{other}`. Das ändert eine Zeile "
@@ -68,8 +86,6 @@ def on_lacking_prices(heatings: Iterable[str]) -> list[Text]:
             fuel=fuel,
             other=other,
         )
-        for fuel, other in others.items()
-    ]
 
 
 def _priced_as(system: HeatingSystem) -> str | None:
@@ -85,7 +101,7 @@ def _priced_as(system: HeatingSystem) -> str | None:
 def _plant(
     stock: pd.DataFrame, unit: pd.DataFrame, supply: pd.DataFrame, yearly: pd.Series
 ) -> pd.Series:
-    sizes = unit[_SIZES].mul(stock["weight_m2"], axis="index")
+    sizes = unit[SIZES].mul(stock["weight_m2"], axis="index")
     sizes = sizes.assign(
         buildings=stock["buildings"],
         living_area_m2=stock["weight_m2"],
@@ -93,13 +109,11 @@ def _plant(
         stores=(unit["store_kwh"] > 0) * stock["buildings"],
     )
     if "heat_pump" in supply:
-        on_network = stock["heating"] == NETWORK
-        sizes["heat_pump_kw"] += (
-            on_network * stock["year"].map(supply["heat_pump"]) * sizes["peak_kw"]
-        )
+        central_share = (stock["heating"] == NETWORK) * stock["year"].map(supply["heat_pump"])
+        sizes["heat_pump_kw"] += central_share * sizes["peak_kw"]
     eur = []
     for heating, group in sizes.groupby(stock["heating"]):
-        system = catalogued(system_of(str(heating)))
+        system = plant_of(str(heating))
         if system.boiler and (fuel := _priced_as(system)):
             boiler = system.boiler.model_copy(update={"fuel": fuel})
             system = system.model_copy(update={"boiler": boiler})

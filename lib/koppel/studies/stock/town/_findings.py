@@ -3,14 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from koppel.studies.stock.town._assumptions import FEWEST
-from koppel.studies.stock.town._hours import COLD_STAND_IN
-from koppel.studies.stock.town._national import ALL, STATISTIC
-from koppel.studies.stock.town._physics import NETWORK
-from koppel.studies.stock.town._plan import _SUPPLIES, YEARS
+from koppel.studies.stock.town._plan import SUPPLIES
 from koppel.studies.stock.town._study import HeatPlan
-from koppel.studies.stock.town._tables import Units, indicators
-from koppel.studies.stock.town._text import Text, warning
+from koppel.studies.stock.town._tables import Units, has_real_winters, indicators
+from koppel.studies.stock.town._terms import FEWEST, NETWORK, YEARS
+from koppel.studies.stock.town._text import Notes, Text
+from koppel.studies.stock.town._weather import COLD_STAND_IN
 
 _DEMANDED = {2030: 0.3, 2040: 0.8}  # renewable and waste heat in a network, WPG § 29
 _USUAL_KWH_PER_M2 = (40, 300)
@@ -70,19 +68,14 @@ def findings(town: HeatPlan, peaks: pd.DataFrame, is_invented: bool) -> list[Tex
         )
     load = peaks.groupby(["case", "year"])["load_mw"].sum() * 1000 * unit.per_mwh
     weather = peaks[peaks["year"] == YEARS[-1]].groupby("case")["weather"].first()
-    values = {
-        "today": load["cold"].iloc[0],
-        "cold": load["cold"].iloc[-1],
-        "mild": load["mild"].iloc[-1],
-    }
-    if weather["cold"] == COLD_STAND_IN:
+    values = {"today": load["cold"].iloc[0], "cold": load["cold"].iloc[-1], "u": unit}
+    if not has_real_winters(peaks):
         peak = Text(
             "In the stand-in for a hard winter, the power peak of households and heating goes from "
             "{today:,.1f} to **{cold:,.1f} {u.power}** by 2045.",
             "In einem ersatzweise gerechneten harten Winter geht die Stromspitze von Haushalten "
             "und Heizung bis 2045 von {today:,.1f} auf **{cold:,.1f} {u.power}**.",
             **values,
-            u=unit,
         )
     else:
         peak = Text(
@@ -93,8 +86,8 @@ def findings(town: HeatPlan, peaks: pd.DataFrame, is_invented: bool) -> list[Tex
             "Haushalten und Heizung bis 2045 von {today:,.1f} auf **{cold:,.1f} {u.power}**; im "
             "mildesten wären es dann {mild:,.1f} {u.power}.",
             **values,
+            mild=load["mild"].iloc[-1],
             winter=weather["cold"],
-            u=unit,
         )
     return [Text("{a} {b}", "{a} {b}", a=said[0], b=said[1]), said[2], peak]
 
@@ -105,21 +98,20 @@ def changes_nothing(town: HeatPlan) -> bool:
     return all(np.allclose(one[YEARS[0]], one[YEARS[-1]]) for one in (sums, heat))
 
 
-def on_the_plan(town: HeatPlan) -> list[Text]:
+def on_the_plan(town: HeatPlan) -> Notes:
     """What the results themselves call into question, and what was assumed of the plan."""
-    sums, stock, notes = indicators(town), town.stock, []
+    sums, stock, notes = indicators(town), town.stock, Notes()
     if not _USUAL_KWH_PER_M2[0] < (each := sums["kwh_per_m2"].iloc[0]) < _USUAL_KWH_PER_M2[1]:
-        text = Text(
+        notes.warn(
             "{each:,.0f} kWh/m² of final energy is unusual; German homes take about 160. Check the "
             "areas, counts and bills.",
             "{each:,.0f} kWh/m² Endenergie sind ungewöhnlich; Wohngebäude brauchen im Mittel etwa "
             "160. Bitte Flächen, Anzahlen und Verbräuche prüfen.",
             each=each,
         )
-        notes.append(warning(text))
     green = sums["green_network_share"]
     if missed := [year for year, least in _DEMANDED.items() if green[year] < least - 1e-9]:
-        text = Text(
+        notes.warn(
             "the heat networks have {share:.0%} of renewable and waste heat in {year}, where WPG "
             "§ 29 demands {least:.0%}. Set their supply, as in "
             '-p network_{year} "heat pump 90, gas 10".',
@@ -129,49 +121,38 @@ def on_the_plan(town: HeatPlan) -> list[Text]:
             year=missed[-1],
             least=_DEMANDED[missed[-1]],
         )
-        notes.append(warning(text))
     years = stock["year"][stock["heating"] == NETWORK]
-    is_set = any(getattr(town.plan, name) for name in _SUPPLIES)
+    is_set = any(getattr(town.plan, name) for name in SUPPLIES)
     if len(years) and not town.plan.network_today and (years.min() == YEARS[0] or not is_set):
-        notes.append(
-            Text(
-                "The heat network is taken to burn gas in boilers today; `network_today` sets its "
-                "supply.",
-                "Für das Wärmenetz sind heute Gaskessel angenommen; `network_today` gibt die "
-                "Erzeugung an.",
-            )
+        notes.add(
+            "The heat network is taken to burn gas in boilers today; `network_today` sets its "
+            "supply.",
+            "Für das Wärmenetz sind heute Gaskessel angenommen; `network_today` gibt die "
+            "Erzeugung an.",
         )
     if is_set and not len(years):
-        text = Text(
+        notes.warn(
             "no building is on district heating, so the network's supply has no effect.",
             "Kein Gebäude hat Fernwärme; die Erzeugung des Netzes wirkt sich nicht aus.",
         )
-        notes.append(warning(text))
     if town.is_example:
-        notes.append(
-            Text(
-                "No plan was given, so an example path stands in: all fossil and direct electric "
-                "heating goes by 2045, mostly for heat pumps, and old houses are refurbished at "
-                "today's rate. Set `heat_pump_share`, `network_share` and `refurbishment_rate`, "
-                "or add a column 'Heizung 2045'.",
-                "Es ist kein Plan angegeben, daher gilt ein Beispielpfad: Alle fossilen Heizungen "
-                "und Stromdirektheizungen weichen bis 2045, meist Wärmepumpen, und saniert wird "
-                "wie bisher.",
-            )
+        notes.add(
+            "No plan was given, so an example path stands in: all fossil and direct electric "
+            "heating goes by 2045, mostly for heat pumps, and old houses are refurbished at "
+            "today's rate. Set `heat_pump_share`, `network_share` and `refurbishment_rate`, "
+            "or add a column 'Heizung 2045'.",
+            "Es ist kein Plan angegeben, daher gilt ein Beispielpfad: Alle fossilen Heizungen "
+            "und Stromdirektheizungen weichen bis 2045, meist Wärmepumpen, und saniert wird "
+            "wie bisher.",
         )
-    rows = town.register.rows
-    entries = rows.groupby(["district", "sector", "heating"]).agg(
-        n=("count", "sum"), bills=("bill_kwh", "count")
-    )
-    if few := int(((entries["n"] < FEWEST) & (entries["bills"] > 0)).sum()):
-        notes.append(
-            Text(
-                "Figures by district, sector and carrier that rest on the bills of fewer than five "
-                "buildings: {few:,}. Check them before you publish the tables.",
-                "Werte nach Gebiet, Sektor und Energieträger, die auf Verbräuchen von weniger als "
-                "fünf Gebäuden beruhen: {few:,}. Bitte vor einer Veröffentlichung prüfen.",
-                few=few,
-            )
+    entries = town.register.rows.groupby(["district", "sector", "heating"])
+    if few := int(((entries["count"].sum() < FEWEST) & (entries["bill_kwh"].count() > 0)).sum()):
+        notes.add(
+            "Figures by district, sector and carrier that rest on the bills of fewer than five "
+            "buildings: {few:,}. Check them before you publish the tables.",
+            "Werte nach Gebiet, Sektor und Energieträger, die auf Verbräuchen von weniger als "
+            "fünf Gebäuden beruhen: {few:,}. Bitte vor einer Veröffentlichung prüfen.",
+            few=few,
         )
     return notes
 
@@ -207,30 +188,4 @@ def stand_ins(town: HeatPlan, is_measured: bool, weather_year: int | None) -> Te
         "Wirkungsgrade, Vorlauftemperaturen und Energiepreise sind unsere Annahmen.",
         weather=weather,
         winters=winters,
-    )
-
-
-def on_the_map(town: HeatPlan, cells: pd.DataFrame, cell_m: int) -> Text:
-    rows = town._rows
-    return Text(
-        "The map holds {share:.0%} of the heat, in {n:,} squares of {m} m. The rest is in squares "
-        "that would show fewer than five buildings; a larger `cell_m` takes more in.",
-        "Die Karte zeigt {share:.0%} der Wärme in {n:,} Quadraten von {m} m. Der Rest liegt in "
-        "Quadraten, die weniger als fünf Gebäude zeigen würden.",
-        share=cells["heat_mwh"].sum() / rows["heat_mwh"].sum(),
-        n=len(cells),
-        m=cell_m,
-    )
-
-
-def on_the_nation(check: pd.DataFrame) -> Text:
-    twh = check["energy_gwh"] / 1000
-    return Text(
-        "Estimated by name, the homes of all municipalities take {ours:.0f} TWh for heat, which is "
-        "{off:+.0%} against the national statistic of {theirs:.0f} TWh for 2019.",
-        "Aus dem Zensus geschätzt, brauchen die Wohngebäude aller Gemeinden {ours:.0f} TWh für "
-        "Wärme: {off:+.0%} gegenüber den {theirs:.0f} TWh der Bundesstatistik für 2019.",
-        ours=twh[ALL],
-        theirs=twh[STATISTIC],
-        off=twh[ALL] / twh[STATISTIC] - 1,
     )

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
+from koppel.studies.stock.town._terms import U_PARTS
 from koppel.studies.stock.town._text import fold
 
-PARTS = {"wall": "Wand", "roof": "Dach", "floor": "Boden", "window": "Fenster"}
 AREAS = {
     "living_area_m2": "living area|area|floor area|Wohnfläche|Fläche|Wfl|beheizte Wohnfläche"
     "|beheizte Fläche|heated area",
@@ -54,7 +54,7 @@ _FIELDS = {
     "|Rechtswert|Ost|E",
     "north": "y|latitude|lat|Breitengrad|Breite|geografische Breite|northing|Nordwert|Hochwert"
     "|Nord|N",
-    **{f"u_{part}": f"U {german}|U-Wert {german}|U-value {part}" for part, german in PARTS.items()},
+    **{f"u_{part}": f"U {de}|U-Wert {de}|U-value {part}" for part, de in U_PARTS.items()},
 }
 FIELDS = tuple(_FIELDS)
 _UNIT = re.compile(

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from koppel.data.parameters import read_values
 from koppel.studies.stock.climate.sites import Site
 from koppel.studies.stock.town import _census
 from koppel.studies.stock.town._accounts import ledger
 from koppel.studies.stock.town._archetypes import age_classes
-from koppel.studies.stock.town._assumptions import HOUSE
-from koppel.studies.stock.town._physics import Physics, nearest_station, system_of
+from koppel.studies.stock.town._physics import Physics
 from koppel.studies.stock.town._plan import Plan, network_supply
-from koppel.studies.stock.town._register import FIRST_YEAR
-from koppel.studies.stock.town._study import weighted
+from koppel.studies.stock.town._terms import FIRST_YEAR, GIVEN, HOUSE, system_of
+from koppel.studies.stock.town._text import Notes
+from koppel.studies.stock.town._weather import nearest_station
+from koppel.studies.stock.town._weights import weighted
 
 ALL, STATISTIC = "All municipalities", "National statistic"
 
@@ -35,12 +35,10 @@ def national_check(towns: Sequence[str] = ("Nordhausen",)) -> pd.DataFrame:
         systems = map(system_of, homes[ALL]["heating"].unique())
         weather = Physics(site, systems, recovery=False, grid_kg_per_kwh=0.4, seed=0).year()
         for name, rows in homes.items():
-            stock = weighted(rows, weather)[0].assign(year=FIRST_YEAR)
+            stock = weighted(rows, weather.annual, Notes()).assign(year=FIRST_YEAR)
             book = ledger(stock, weather.annual, network_supply(Plan(), False), 0)
-            ages = age_classes(rows)
-            useful = ages["houses_kwh_per_m2"].where(
-                rows["kind"] == HOUSE, ages["flats_kwh_per_m2"]
-            )
+            ages, is_house = age_classes(rows), rows["kind"] == HOUSE
+            useful = ages["houses_kwh_per_m2"].where(is_house, ages["flats_kwh_per_m2"])
             own[name] = pd.Series(
                 {
                     "people": places["people"][cases[name]].sum(),
@@ -50,8 +48,8 @@ def national_check(towns: Sequence[str] = ("Nordhausen",)) -> pd.DataFrame:
                 }
             )
         parts.append(own[ALL])
-    table = {_census._short(places["name"][key]): own[key] for key in keys}
+    table = {_census.short_name(places["name"][key]): own[key] for key in keys}
     table[ALL] = pd.DataFrame(parts).sum()
     table[STATISTIC] = table[ALL][["people", "area_m2"]].copy()
-    table[STATISTIC]["energy_gwh"] = 1e3 * read_values("town/values")["national_twh"]
+    table[STATISTIC]["energy_gwh"] = 1e3 * GIVEN["national_twh"]
     return pd.DataFrame(table).T[list(table[ALL].index)]

@@ -6,26 +6,22 @@ of these, however many rows it has.
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from koppel.data._places import distance_km
 from koppel.data.heat_load import _trade_heat
-from koppel.data.parameters import read_rows, read_values
-from koppel.data.reference_years import stations
-from koppel.studies.stock.climate.sites import _MOUNTAIN_M, Site, real_sites, site_weather
+from koppel.studies.stock.climate.sites import Site, site_weather
 from koppel.studies.stock.dwellings.households import STANDARD_USAGE
-from koppel.studies.stock.heating.supply import HeatingSystem
 from koppel.studies.stock.operation._scenario import Scenario
 from koppel.studies.stock.operation._series import KW_PER_GW, Inputs, hourly_inputs
 from koppel.studies.stock.operation._simulation import simulate_inputs
-from koppel.studies.stock.town._archetypes import TRADE, archetypes, flow_c
+from koppel.studies.stock.town._archetypes import TRADE, archetypes
+from koppel.studies.stock.town._blocks import flow_c, is_insulated, unlimited_grid
+from koppel.studies.stock.town._terms import GIVEN, catalogued
 
-NETWORK = "gas_network"
-"""The heat network whose supply the plan sets."""
 _AREA_M2 = KW_PER_GW  # of each archetype, so that the engine's GW read as kW/m²
 _OTHER_LOAD_KW = 1e8  # takes all that CHP units can give
 _TRADE_KWH_PER_M2, _DRAWS = 100.0, 16
@@ -37,7 +33,7 @@ _FLOWS = {
 }
 _TOTALS = ["boiler_heat", "chp_heat", "heat_pump_heat", "solar_heat", "dumped_heat"]
 _TOTALS += ["boiler_fuel", "chp_fuel"]
-_SIZES = ["peak_kw", "heat_pump_kw", "chp_kw", "collector_m2"]
+SIZES = ["peak_kw", "heat_pump_kw", "chp_kw", "collector_m2"]
 _PAIR = ["system", "archetype"]
 
 
@@ -49,27 +45,6 @@ class Year(NamedTuple):
     shapes: pd.DataFrame
     """`pv`, `wind` and `households`, in kW per kWh of a mean year."""
     notes: tuple[str, ...]
-
-
-@cache
-def system_of(heating: str) -> str:
-    """The catalogue's system that stands for a heating."""
-    return str(read_rows("town/heatings").get(heating, {}).get("system", heating))
-
-
-@cache
-def catalogued(system: str) -> HeatingSystem:
-    return HeatingSystem.model_validate({"type": system, "share": 1})
-
-
-def nearest_station(latitude: Any, longitude: Any) -> Any:
-    """The nearest test reference year below 500 m, for one place or for arrays of them."""
-    lowland, here = (
-        stations().query(f"altitude_m < {_MOUNTAIN_M}"),
-        {"latitude": latitude, "longitude": longitude},
-    )
-    distances = [distance_km(here, there) for there in lowland.to_dict("records")]
-    return lowland.index.to_numpy()[np.argmin(distances, axis=0)]
 
 
 class Physics:
@@ -87,7 +62,6 @@ class Physics:
         self.site, self.systems = site, sorted({"gas_boiler", *systems})
         self._buildings = archetypes(recovery)
         self._draws = _DRAWS if seed else 1
-        fuel = {"name": "grid", "primary_energy_factor": 0, "price_eur_per_mwh": 0}
         self._scenario = Scenario.model_validate(
             {
                 "name": "Town",
@@ -99,10 +73,7 @@ class Physics:
                 "sites": self._sites(site),
                 "usage": STANDARD_USAGE if seed else STANDARD_USAGE.average(),
                 "seed": seed,
-                "fuels": [fuel | {"co2_kg_per_kwh": grid_kg_per_kwh}],
-                "plants": [{"name": "Grid", "fuel": "grid", "efficiency": 1}],
-                "grid_efficiency": 1,
-                "objective": "co2",
+                **unlimited_grid(grid_kg_per_kwh),
                 **dict.fromkeys(("pv_twh", "wind_twh", "household_twh"), 1),
             }
         )
@@ -115,19 +86,15 @@ class Physics:
         """In the weather of another `site`, or for only some `systems`, if they are given."""
         inputs = self._inputs(self._sites(site)) if site else self._usual
         inputs = replace(inputs, sizing_kw=self._sizing_kw)
-        runs = {name: self._run(name, inputs) for name in systems or self.systems}
+        hours, annual = {}, {}
+        for name in systems or self.systems:
+            hours[name], annual[name] = self._run(name, inputs)
         flows = {
-            flow: pd.concat(
-                {name: own[flow] for name, (own, _) in runs.items()},
-                axis="columns",
-                names=_PAIR,
-                sort=False,
-            )
+            flow: pd.concat({s: hours[s][flow] for s in hours}, axis=1, names=_PAIR, sort=False)
             for flow in _FLOWS
         }
-        annual = pd.concat({name: annual for name, (_, annual) in runs.items()}, names=_PAIR)
         shapes = inputs.power.rename(columns=lambda name: name.removesuffix("_gw")) / 1000
-        return Year(flows, annual, shapes, inputs.notes)
+        return Year(flows, pd.concat(annual, names=_PAIR), shapes, inputs.notes)
 
     def _sites(self, site: Site) -> tuple[Site, ...]:
         """One for each set of occupants."""
@@ -140,7 +107,7 @@ class Physics:
         inputs = hourly_inputs(self._scenario, sites)
         space, water = inputs.series.space_heat_kw.copy(), inputs.series.hot_water_kw.copy()
         heat = self._trade_scale * _trade_heat(_air_c(sites[0]))[:, np.newaxis]
-        share = read_values("town/values")["non_residential_water_share"]
+        share = GIVEN["non_residential_water_share"]
         hot = np.minimum(heat, share * _TRADE_KWH_PER_M2 / len(heat))
         for heated, first in inputs.first_demand.items():
             loss = self._scenario.network_loss_w_per_m2 / 1000 if heated is True else 0.0
@@ -158,7 +125,7 @@ class Physics:
     def _run(self, system: str, inputs: Inputs) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
         supply = [
             {"type": system, "name": name, "share": 1, "buildings": [name]}
-            | {"design_flow_c": flow_c(building)}
+            | {"design_flow_c": flow_c(is_insulated(building))}
             for name, building in self._buildings.items()
         ]
         result = simulate_inputs(self._scenario.replace(supply=supply), inputs)
@@ -173,7 +140,7 @@ class Physics:
         loss_w_per_m2 = self._scenario.network_loss_w_per_m2 * catalogued(system).network
         annual["delivered"] = annual["heat"] - loss_w_per_m2 / 1000 * len(result.hourly)
         each = result.systems.set_index("building")
-        sizes = each[_SIZES].div(each["living_area_m2"], axis="index")
+        sizes = each[SIZES].div(each["living_area_m2"], axis="index")
         sizes["store_kwh"] = each["store_kwh"].to_numpy()
         return flows, annual.join(sizes.groupby(level=0).mean())
 
@@ -185,12 +152,6 @@ def simulated(
     """Towns and plans in one weather share these. The `_weather` tells if a file has changed."""
     physics = Physics(site, systems, **options)
     return physics, physics.year()
-
-
-def winter(station: str, year: int) -> Site:
-    """The real weather from July of the year before until June."""
-    (site,) = real_sites(year, [Site(name="Town", station=station, share=1)])
-    return site.replace(from_july=True)
 
 
 def _air_c(site: Site) -> pd.Series:

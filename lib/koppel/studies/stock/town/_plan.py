@@ -1,6 +1,7 @@
 """The plan, and the stock that it leaves in each year."""
 
 import re
+from functools import cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,21 +11,26 @@ from pydantic import Field, field_validator
 from koppel._errors import InputError, unknown
 from koppel._schema import NonNegative, Parameters, Share
 from koppel._typed import number
-from koppel.data.parameters import read_rows, read_values
+from koppel.data.parameters import read_rows
 from koppel.studies.stock.town import _words
-from koppel.studies.stock.town._assumptions import HOUSE
-from koppel.studies.stock.town._fuels import YEARS, source_of
-from koppel.studies.stock.town._physics import NETWORK, catalogued, system_of
-from koppel.studies.stock.town._register import FIRST_YEAR, LAST_YEAR
-from koppel.studies.stock.town._text import Text, fold
+from koppel.studies.stock.town._terms import (
+    FIRST_YEAR,
+    GIVEN,
+    HOUSE,
+    LAST_YEAR,
+    NETWORK,
+    YEARS,
+    fuel_of,
+    plant_of,
+)
+from koppel.studies.stock.town._text import Notes, fold
 
-_GIVEN = read_values("town/values")
 _GOALS = {
     "network_share": NETWORK,
     "heat_pump_share": "modern_air_heat_pump",
     "wood_share": "pellet_boiler",
 }
-_SUPPLIES = ("network_today", *(f"network_{year}" for year in YEARS[1:]))
+SUPPLIES = ("network_today", *(f"network_{year}" for year in YEARS[1:]))
 _SOURCE_WORDS = {
     "gas": "BHKW|KWK|CHP",
     "wood": "pellet_boiler",
@@ -72,7 +78,7 @@ class Plan(Parameters):
     wind_mwh: NonNegative = 0.0
     """Local wind, likewise."""
 
-    @field_validator(*_SUPPLIES, mode="before")
+    @field_validator(*SUPPLIES, mode="before")
     @classmethod
     def _as_shares(cls, given: Any) -> Any:
         if not isinstance(given, str | dict):
@@ -112,7 +118,7 @@ def by_source(given: str | dict[str, float]) -> dict[str, float]:
 
 def network_supply(plan: Plan, is_example: bool) -> pd.DataFrame:
     """Years × sources: the shares of the network's heat."""
-    given = {year: getattr(plan, name) for year, name in zip(YEARS, _SUPPLIES, strict=True)}
+    given = {year: getattr(plan, name) for year, name in zip(YEARS, SUPPLIES, strict=True)}
     if is_example and not any(given.values()):
         given |= {int(year): row for year, row in read_rows("town/example_network").items()}
     given[FIRST_YEAR] = given[FIRST_YEAR] or {"gas": 1.0}
@@ -120,26 +126,22 @@ def network_supply(plan: Plan, is_example: bool) -> pd.DataFrame:
     return table.reindex(YEARS).interpolate()
 
 
-def stock_by_year(
-    rows: pd.DataFrame, plan: Plan, is_example: bool
-) -> tuple[pd.DataFrame, list[Text]]:
-    """Buildings and areas by year, district, sector, heating and archetype, and notes."""
+def stock_by_year(rows: pd.DataFrame, plan: Plan, is_example: bool, notes: Notes) -> pd.DataFrame:
+    """Buildings and areas by year, district, sector, heating and archetype."""
     amounts = ["count", "area_m2", "weight_m2", "planned_weight_m2", "need_m2"]
     rows = rows.assign(need_m2=rows["need"] * rows["area_m2"])
     groups = rows.groupby(_KEYS, as_index=False)[amounts].sum()
-    switches, notes = _switches(groups, plan, is_example)
-    rate = _GIVEN["example_refurbishment_rate"] if is_example else plan.refurbishment_rate or 0.0
+    switches = _switches(groups, plan, is_example, notes)
+    rate = GIVEN["example_refurbishment_rate"] if is_example else plan.refurbishment_rate or 0.0
     has_own = ~groups["planned_standard"].isin(["", "no"]).to_numpy()
     is_free = (groups["planned_standard"] == "").to_numpy()
     changes = (groups["planned_heating"] != "").to_numpy()
     yearly_m2, free_m2 = rate * groups["area_m2"].sum(), groups["need_m2"] @ is_free
     if yearly_m2 * (LAST_YEAR - FIRST_YEAR) > free_m2 and not is_example:
-        notes.append(
-            Text(
-                "At this rate, nothing is left to refurbish after {year:.0f}.",
-                "Bei dieser Rate ist nach {year:.0f} nichts mehr zu sanieren.",
-                year=FIRST_YEAR + free_m2 // yearly_m2,
-            )
+        notes.add(
+            "At this rate, nothing is left to refurbish after {year:.0f}.",
+            "Bei dieser Rate ist nach {year:.0f} nichts mehr zu sanieren.",
+            year=FIRST_YEAR + free_m2 // yearly_m2,
         )
     each = {str(name): column.to_numpy() for name, column in groups.items()}
     slices = []
@@ -158,7 +160,7 @@ def stock_by_year(
             slices.append(_slice(each, year, heating, refurbished, "planned_"))
     stock = pd.DataFrame({name: np.concatenate([s[name] for s in slices]) for name in slices[0]})
     keys = ["year", "district", "sector", "heating", "archetype"]
-    return stock.groupby(keys, as_index=False).sum(), notes
+    return stock.groupby(keys, as_index=False).sum()
 
 
 def _slice(
@@ -183,42 +185,41 @@ def progress(year: int) -> float:
     return (year - FIRST_YEAR) / (LAST_YEAR - FIRST_YEAR)
 
 
+@cache
 def _family(heating: str) -> str:
     """The goal that a heating counts for; "kept" if it is green already; else "old"."""
-    system = catalogued(system_of(heating))
+    system = plant_of(heating)
     if system.network or system.heat_pump:
         return "network_share" if system.network else "heat_pump_share"
-    if source_of(heating) == "wood":
+    if fuel_of(heating) == "wood":
         return "wood_share"
-    return "kept" if source_of(heating) in ("biogas", "hydrogen") else "old"
+    return "kept" if fuel_of(heating) in ("biogas", "hydrogen") else "old"
 
 
 def _switches(
-    groups: pd.DataFrame, plan: Plan, is_example: bool
-) -> tuple[dict[str, pd.Series], list[Text]]:
+    groups: pd.DataFrame, plan: Plan, is_example: bool, notes: Notes
+) -> dict[str, pd.Series]:
     """For each new heating, the part of each group that has it in 2045."""
     last = groups["planned_heating"].where(groups["planned_heating"] != "", groups["heating"])
-    family = last.map({name: _family(name) for name in last.unique()})
+    family = last.map(_family)
     area = groups["area_m2"] / groups["area_m2"].sum()
     free = 1.0 * ((family == "old") & (groups["planned_heating"] == ""))
-    is_large, notes = groups["kind"] != HOUSE, []
+    is_large = groups["kind"] != HOUSE
     present = {goal: area[family == goal].sum() for goal in _GOALS}
     room, room_large = area @ free, area @ (free * is_large)
     more = dict.fromkeys(_GOALS, 0.0)
     if is_example:
-        network = _GIVEN["example_network_share"] * room_large * (present["network_share"] > 0)
-        wood = _GIVEN["example_wood_share"] * (room - network)
+        network = GIVEN["example_network_share"] * room_large * (present["network_share"] > 0)
+        wood = GIVEN["example_wood_share"] * (room - network)
         more = dict(zip(_GOALS, (network, room - network - wood, wood), strict=True))
     for goal in (goal for goal in _GOALS if getattr(plan, goal) is not None):
         more[goal] = max(getattr(plan, goal) - present[goal], 0)
         if getattr(plan, goal) < present[goal] - 0.005:
-            notes.append(
-                Text(
-                    "`{goal}` lies below the {share:.1%} that the town has anyway; those stay.",
-                    "`{goal}` liegt unter den {share:.1%}, die es ohnehin gibt; diese bleiben.",
-                    goal=goal,
-                    share=present[goal],
-                )
+            notes.add(
+                "`{goal}` lies below the {share:.1%} that the town has anyway; those stay.",
+                "`{goal}` liegt unter den {share:.1%}, die es ohnehin gibt; diese bleiben.",
+                goal=goal,
+                share=present[goal],
             )
     if sum(more.values()) > room + 0.001:
         has = ", ".join(f"{goal} {share:.1%}" for goal, share in present.items())
@@ -232,4 +233,4 @@ def _switches(
     connected: pd.Series = free * np.where(is_large, to_large / (room_large or 1), of_houses)
     left = max(area @ (free - connected), more["heat_pump_share"] + more["wood_share"]) or 1
     shares = {name: (free - connected) * more[goal] / left for goal, name in _GOALS.items()}
-    return shares | {NETWORK: connected}, notes
+    return shares | {NETWORK: connected}

@@ -9,16 +9,24 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError, unknown
-from koppel.data.reading._options import with_options
+from koppel.data.reading._options import about, with_options
 from koppel.studies.stock.town import _words
 from koppel.studies.stock.town._assumptions import completed
 from koppel.studies.stock.town._bills import bills
 from koppel.studies.stock.town._cells import Sheet
 from koppel.studies.stock.town._coordinates import places, to_degrees
-from koppel.studies.stock.town._headings import AREAS, PARTS
-from koppel.studies.stock.town._text import Text, about_rows, fold, warning
+from koppel.studies.stock.town._headings import AREAS
+from koppel.studies.stock.town._terms import (
+    FIRST_YEAR,
+    FLATS,
+    HOUSE,
+    LAST_YEAR,
+    NETWORK,
+    OTHER,
+    U_PARTS,
+)
+from koppel.studies.stock.town._text import fold
 
-FIRST_YEAR, LAST_YEAR = 2025, 2045
 _HIGHEST_U = 6
 # A heating, and the carriers that tell more exactly what it is.
 _REFINED = {
@@ -79,13 +87,11 @@ def read_register(
     rows = rows.assign(**_plan(sheet, words, rows["heating"]))
     zone, centre = _locate(sheet, rows, utm_zone)
     words.stop_at_faults()
-    try:
-        totals = {f for f in AREAS for head, _ in sheet.columns(f) if head.is_total}
-        rows, notes = completed(rows, totals, areas)
-    except InputError as error:
-        raise InputError(f"{sheet.file.path}: {error}") from None
+    totals = {f for f in AREAS for head, _ in sheet.columns(f) if head.is_total}
+    with about(sheet.file):
+        rows = completed(rows, totals, areas, sheet.notes)
     has_plan = sheet.has("planned_heating") or sheet.has("planned_standard")
-    return Register(rows, (*sheet.notes, *notes), "", centre, zone, has_plan)
+    return Register(rows, tuple(sheet.notes), "", centre, zone, has_plan)
 
 
 def _state_or_plan(sheet: Sheet) -> None:
@@ -93,18 +99,15 @@ def _state_or_plan(sheet: Sheet) -> None:
     title = sheet.title("planned_standard")
     if fold(title) not in ("sanierung", "refurbishment") or sheet.has("state"):
         return
-    words = [
-        word for word in sheet.words("planned_standard").unique() if fold(word) not in _words.NO
-    ]
+    words = [w for w in sheet.words("planned_standard").unique() if fold(w) not in _words.NO]
     if {_words.state(word) for word in words} & {"unrefurbished", "partly refurbished"}:
         sheet.reassign("planned_standard", "state")
     elif not any((_words.building(word) or ("", ""))[1] for word in sheet.words("type").unique()):
-        text = Text(
+        sheet.notes.warn(
             "the column {title!r} is read as the plan. If it gives today's state, head it 'State'.",
             "Die Spalte {title!r} gilt als Plan. Für den heutigen Stand: „Sanierungsstand“.",
             title=title,
         )
-        sheet.notes.append(warning(text))
 
 
 def _kinds(sheet: Sheet, words: _words.Vocabulary) -> dict[str, Any]:
@@ -118,8 +121,8 @@ def _kinds(sheet: Sheet, words: _words.Vocabulary) -> dict[str, Any]:
     is_full = (kind["use"] != "") & (kind["state"] != "")
     use = parts("use", kind["use"] == "")["use"]
     # A column for the use knows more than "NWG", and a house may hold a shop.
-    yields = kind["use"].isin(["", "home", "non-residential"]) & (use != "") & (use != "home")
-    yields |= ~use.isin(["", "home", "single-family", "multi-family"]) & ~is_full
+    yields = kind["use"].isin(["", "home", OTHER]) & (use != "") & (use != "home")
+    yields |= ~use.isin(["", "home", HOUSE, FLATS]) & ~is_full
     state = words.read(sheet.words("state"), _words.state, "state", ~is_full)
     year = kind["year"]
     for field in ("age_class", "year"):
@@ -134,7 +137,7 @@ def _kinds(sheet: Sheet, words: _words.Vocabulary) -> dict[str, Any]:
 
 
 def _sizes(sheet: Sheet) -> dict[str, Any]:
-    fields = [*AREAS, "storeys", "flats", "count", *(f"u_{part}" for part in PARTS)]
+    fields = [*AREAS, "storeys", "flats", "count", *(f"u_{part}" for part in U_PARTS)]
     sizes = {field: sheet.numbers(field) for field in fields}
     for field, values in sizes.items():
         sheet.fault(values < 0, sheet.title(field), "is negative", values)
@@ -154,22 +157,22 @@ def _question_rows(sheet: Sheet, rows: pd.DataFrame) -> None:
     is_sum = pd.Series(False, rows.index)
     for field in AREAS:
         area_m2 = rows[field].mask(is_bare).fillna(0)
-        is_sum |= np.isclose(rows[field], area_m2.cumsum(), rtol=1e-4) & (
-            area_m2.gt(0).cumsum() > 1
-        )
+        follows_several = area_m2.gt(0).cumsum() > 1
+        is_sum |= np.isclose(rows[field], area_m2.cumsum(), rtol=1e-4) & follows_several
     for line in sheet.lines[is_bare & is_sum]:
         sheet.refuse(
             f"row {line}: its area is the sum of those above. Write 'Total' in it, or a heating"
         )
-    named = rows[(rows["name"] != "") & rows["count"].isna()].drop(columns="line")
-    notes = about_rows(
-        rows["line"][named.index[named.duplicated()]] if _is_id(sheet.title("name")) else [],
-        "the same ID and figures as an earlier row, but counted as another building.",
-        "dieselbe ID und dieselben Angaben wie eine frühere Zeile, aber eigens gezählt.",
-    )
+    if re.search(r"(?i)(\b|_)id$", sheet.title("name")):
+        named = rows[(rows["name"] != "") & rows["count"].isna()]
+        sheet.notes.warn_of_rows(
+            named["line"][named.drop(columns="line").duplicated()],
+            "the same ID and figures as an earlier row, but counted as another building.",
+            "dieselbe ID und dieselben Angaben wie eine frühere Zeile, aber eigens gezählt.",
+        )
     title = sheet.title("living_area_m2")
     if re.match(r"(flache|area)", fold(title)):
-        notes += about_rows(
+        sheet.notes.warn_of_rows(
             rows["line"][rows["living_area_m2"] > rows[list(AREAS)[1:4]].max(axis="columns")],
             "{title!r} is taken as the living area, but exceeds the row's other floor area. If it "
             "is the plot's, rename the column.",
@@ -177,11 +180,6 @@ def _question_rows(sheet: Sheet, rows: pd.DataFrame) -> None:
             "es das Grundstück, bitte die Spalte umbenennen.",
             title=title,
         )
-    sheet.notes += map(warning, notes)
-
-
-def _is_id(title: str) -> bool:
-    return bool(re.search(r"(?i)(\b|_)id$", title))
 
 
 def _heating(sheet: Sheet, words: _words.Vocabulary) -> dict[str, Any]:
@@ -193,15 +191,12 @@ def _heating(sheet: Sheet, words: _words.Vocabulary) -> dict[str, Any]:
     words.read(sheet.words("carrier"), _words.heating, "heating", yields)
     for general, exact in _REFINED.items():
         yields |= (system == general) & carrier.isin(exact)
-    plain = ["gas_boiler", "oil_boiler", "pellet_boiler", "gas_network", "coal", "lpg"]
+    plain = ["gas_boiler", "oil_boiler", "pellet_boiler", NETWORK, "coal", "lpg"]
     differs = ~yields & (system != carrier) & system.isin(plain[:3]) & carrier.isin(plain)
-    sheet.notes += map(
-        warning,
-        about_rows(
-            sheet.lines[differs],
-            "the heating and the carrier name different fuels. The heating counts.",
-            "Heizung und Energieträger nennen verschiedene Brennstoffe. Es gilt die Heizung.",
-        ),
+    sheet.notes.warn_of_rows(
+        sheet.lines[differs],
+        "the heating and the carrier name different fuels. The heating counts.",
+        "Heizung und Energieträger nennen verschiedene Brennstoffe. Es gilt die Heizung.",
     )
     return {
         "heating": carrier.where(yields, system).replace("", "unknown"),
@@ -227,11 +222,10 @@ def _plan(sheet: Sheet, words: _words.Vocabulary, today: pd.Series) -> dict[str,
     year = sheet.numbers("plan_year")
     wrong = (year <= FIRST_YEAR) | (year > LAST_YEAR)
     sheet.fault(wrong, sheet.title("plan_year"), f"is no year from 2026 to {LAST_YEAR}", year)
+    standard = words.read(sheet.words("planned_standard"), _words.standard, "standard")
     return {
         "planned_heating": goal,
-        "planned_standard": words.read(
-            sheet.words("planned_standard"), _words.standard, "standard"
-        ),
+        "planned_standard": standard,
         "start": np.where(year > 0, year - 1, start),
         "end": np.where(year > 0, year, end),
     }
@@ -253,7 +247,7 @@ def _locate(
     except InputError as error:
         sheet.extra_fault(f"the coordinates in {titles}: {error}")
         return None, None
-    sheet.notes += about_rows(
+    sheet.notes.about_rows(
         sheet.lines[rows["east_m"].isna()],
         "in the tables but not on the map, as the coordinates are missing or far from the town.",
         "in den Tabellen, aber nicht in der Karte: die Koordinaten fehlen oder liegen weit ab.",

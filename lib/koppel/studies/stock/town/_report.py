@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 
 from koppel.studies.stock.town import _balance, _findings, _tables
-from koppel.studies.stock.town._accounts import implausible
 from koppel.studies.stock.town._german import GERMAN
-from koppel.studies.stock.town._hours import COLD_STAND_IN
+from koppel.studies.stock.town._national import ALL, STATISTIC
 from koppel.studies.stock.town._study import HeatPlan
 from koppel.studies.stock.town._text import Text
+from koppel.studies.stock.town._weights import implausible
 
-_SMALLER = {"GWh": "MWh", "MW": "kW", "kt": "t"}
 _MOST_SQUARES = 4000
 
 
@@ -31,32 +30,22 @@ class PlanReport:
     ) -> None:
         self._balance = _balance.balance(town, *grid_kg_per_kwh)
         self._town, self._peaks, self._costs, self._options = town, peaks, costs, options
-        self._said: list[str] = []
-        self._is_measured = not (peaks["weather"] == COLD_STAND_IN).any()
+        self._german: dict[str, str] = {}
         self.units = _tables.Units.of(town)
         self.is_small = self.units.per_mwh == 1
 
     def tables(self, by_district: bool = False) -> dict[str, pd.DataFrame]:
         """Those of WPG Anlage 2, then `peaks` and `costs`; none by district if there are none."""
-        town = self._town
-        if by_district and not town.stock["district"].any():
+        if by_district and not self._town.stock["district"].any():
             return {}
-        names = {"mild": "This run's weather", "cold": "Stand-in for a hard winter"}
-        if self._is_measured:
-            names = {"mild": "Mildest real winter", "cold": "Worst real winter"}
-        return _tables.plan_tables(town, by_district) | {
-            "peaks": _tables.peak_table(self._peaks, names, self.units, by_district),
-            "costs": _tables.cost_table(town, self._costs, by_district),
-        }
+        return _tables.plan_tables(self._town, self._peaks, self._costs, by_district)
 
     def options(self) -> pd.DataFrame:
         return _tables.option_table(self._options, self.units)
 
     def balance(self) -> pd.DataFrame:
         """Heat and households together, in the report's units."""
-        heads = (head.rpartition(" ") for head in _balance.HEADS.values())
-        names = [f"{name} {_SMALLER[unit] if self.is_small else unit}" for name, _, unit in heads]
-        return 1000 * self.units.per_mwh * self._balance.set_axis(pd.Index(names, name="A year"))
+        return _balance.balance_table(self._balance, self.units)
 
     def details(self) -> dict[str, pd.DataFrame]:
         """The tables for programs and for checking, in units that do not change with the town."""
@@ -70,7 +59,7 @@ class PlanReport:
         keys = ["year", "district", "sector", "carrier"]
         amounts = ["final_mwh", "ambient_mwh", "renewable_mwh", "co2_t"]
         return {
-            "balance": self._balance.rename(_balance.HEADS).rename_axis("A year"),
+            "balance": _balance.balance_table(self._balance, _tables.Units()),
             "by-system": _balance.heat_by_system(town),
             "buildings": _balance.first_rows(town),
             "accounts": _tables.labelled(town).groupby(keys)[amounts].sum(),
@@ -107,33 +96,38 @@ class PlanReport:
 
     def findings(self, is_invented: bool = False) -> list[str]:
         """Markdown."""
-        return self._kept(*_findings.findings(self._town, self._peaks, is_invented))
+        return [*map(self._kept, _findings.findings(self._town, self._peaks, is_invented))]
 
     def notes(self) -> list[str]:
         """Warnings first."""
-        notes = self._kept(*self._town.notes, *_findings.on_the_plan(self._town))
+        notes = map(self._kept, [*self._town.notes, *_findings.on_the_plan(self._town)])
         return sorted(notes, key=lambda note: not note.startswith("Warning"))
 
     def stand_ins(self, weather_year: int | None = None) -> str:
-        return self._kept(_findings.stand_ins(self._town, self._is_measured, weather_year))[0]
+        is_measured = _tables.has_real_winters(self._peaks)
+        return self._kept(_findings.stand_ins(self._town, is_measured, weather_year))
 
     def heat_map(self, cell_m: int) -> tuple[pd.DataFrame, str]:
         """Squares to draw, in km from the south-west, and a caption. Too many are joined."""
         cells, side_m = self._town.heat_density(cell_m), cell_m
-        caption = self._kept(_findings.on_the_map(self._town, cells, cell_m))[0]
+        caption = Text(
+            "The map holds {share:.0%} of the heat, in {n:,} squares of {m} m. The rest is in "
+            "squares that would show fewer than five buildings; a larger `cell_m` takes more in.",
+            "Die Karte zeigt {share:.0%} der Wärme in {n:,} Quadraten von {m} m. Der Rest liegt in "
+            "Quadraten, die weniger als fünf Gebäude zeigen würden.",
+            share=cells["heat_mwh"].sum() / self._town._rows["heat_mwh"].sum(),
+            n=len(cells),
+            m=cell_m,
+        )
         while len(cells) > _MOST_SQUARES:
             side_m *= 2
             corners = [cells[axis] // side_m * side_m for axis in ("east_m", "north_m")]
             cells = cells.groupby(corners)[["buildings", "heat_mwh"]].sum().reset_index()
-        east, north = ((cells[a] - cells[a].min()) / 1000 for a in ("east_m", "north_m"))
-        squares = {
-            "west": east,
-            "east": east + side_m / 1000,
-            "south": north,
-            "north": north + side_m / 1000,
-        }
+        west, south = ((cells[a] - cells[a].min()) / 1000 for a in ("east_m", "north_m"))
+        side_km = side_m / 1000
+        squares = {"west": west, "east": west + side_km, "south": south, "north": south + side_km}
         density = (cells["heat_mwh"] / side_m**2 * 1e4).round().clip(lower=1)
-        return pd.DataFrame(squares).round(3).assign(density=density), caption
+        return pd.DataFrame(squares).round(3).assign(density=density), self._kept(caption)
 
     def national(self, check: pd.DataFrame) -> tuple[pd.DataFrame, str]:
         """The table and the finding of a `national_check`."""
@@ -143,15 +137,23 @@ class PlanReport:
             "Per inhabitant, kWh": 1e6 * check["energy_gwh"] / check["people"],
             "The catalogue's useful heat, GWh": check["catalogue_gwh"],
         }
-        return pd.DataFrame(table).rename_axis("Homes today"), self._kept(
-            _findings.on_the_nation(check)
-        )[0]
+        twh = check["energy_gwh"] / 1000
+        finding = Text(
+            "Estimated by name, the homes of all municipalities take {ours:.0f} TWh for heat, "
+            "which is {off:+.0%} against the national statistic of {theirs:.0f} TWh for 2019.",
+            "Aus dem Zensus geschätzt, brauchen die Wohngebäude aller Gemeinden {ours:.0f} TWh für "
+            "Wärme: {off:+.0%} gegenüber den {theirs:.0f} TWh der Bundesstatistik für 2019.",
+            ours=twh[ALL],
+            theirs=twh[STATISTIC],
+            off=twh[ALL] / twh[STATISTIC] - 1,
+        )
+        return pd.DataFrame(table).rename_axis("Homes today"), self._kept(finding)
 
     def german(self) -> dict[str, str]:
         """For `Chapter.in_german`: the labels, and all sentences that were asked for so far."""
-        said = {str(text): text.de for text in self._said if isinstance(text, Text)}
-        return GERMAN | said
+        return GERMAN | self._german
 
-    def _kept(self, *texts: str) -> list[str]:
-        self._said += texts
-        return list(texts)
+    def _kept(self, text: str) -> str:
+        if isinstance(text, Text):
+            self._german[str(text)] = text.de
+        return text

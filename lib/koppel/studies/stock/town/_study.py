@@ -1,6 +1,5 @@
 """A register and a plan, carried through the years of a heat plan."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,34 +7,31 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
-from koppel.data.parameters import read_rows, read_table, read_values
+from koppel.data.parameters import read_table
 from koppel.data.sources import check_edition
 from koppel.studies.stock.climate.sites import Site, real_sites, site_weather
 from koppel.studies.stock.dwellings.buildings import standard_buildings
 from koppel.studies.stock.heating._catalogue import operation
-from koppel.studies.stock.town import _accounts, _costs, _fuels, _hours, _map
-from koppel.studies.stock.town._archetypes import RECOVERY, age_classes, envelopes
-from koppel.studies.stock.town._physics import (
+from koppel.studies.stock.town import _map
+from koppel.studies.stock.town._accounts import ledger
+from koppel.studies.stock.town._costs import OPTIONS, Prices, annual_costs, note_lacking_prices
+from koppel.studies.stock.town._fuels import note_lacking_rows
+from koppel.studies.stock.town._physics import Physics, Year, simulated
+from koppel.studies.stock.town._plan import Plan, network_supply, progress, stock_by_year
+from koppel.studies.stock.town._register import Register
+from koppel.studies.stock.town._terms import (
+    LAST_YEAR,
     NETWORK,
-    Physics,
-    Year,
-    catalogued,
-    nearest_station,
-    simulated,
-    system_of,
-    winter,
-)
-from koppel.studies.stock.town._plan import (
+    RECOVERY,
     YEARS,
-    Plan,
-    by_source,
-    network_supply,
-    progress,
-    stock_by_year,
+    catalogued,
+    fuel_of,
+    system_of,
 )
-from koppel.studies.stock.town._register import LAST_YEAR, Register
+from koppel.studies.stock.town._text import Notes
+from koppel.studies.stock.town._weather import COLD_STAND_IN, region, telling_winters, winter
+from koppel.studies.stock.town._weights import weighted, weights
 
-_USUAL_STATION = "Kassel"
 _USUAL_HEATINGS = ("oil_boiler", "electric_heating")  # always simulated, so that towns share a run
 _USES = {"households": "Households", "heat_pump_power": "Heat pump", "rod_power": "Heating rod"}
 
@@ -77,13 +73,13 @@ class HeatPlan:
         worst; the standard one this run's weather, and the reference year of a mountain top.
         """
         check_edition(data)
-        cold = Site(name="Town", station=_hours.COLD_STAND_IN, share=1)
-        weathers: dict[str, Site | None] = {"": None, _hours.COLD_STAND_IN: cold}
+        cold = Site(name="Town", station=COLD_STAND_IN, share=1)
+        weathers: dict[str, Site | None] = {"": None, COLD_STAND_IN: cold}
         if data == "measured":
-            years = _hours.telling_winters(self.station)
+            years = telling_winters(self.station)
             weathers = {f"{y - 1}/{y % 100:02}": winter(self.station, y) for y in years}
-        systems = {system_of(name) for name in self.stock["heating"].unique()}
-        electric = [s for s in sorted(systems) if catalogued(s).heat_pump or catalogued(s).rod]
+        systems = sorted(set(self.stock["heating"].map(system_of)))
+        electric = [s for s in systems if catalogued(s).heat_pump or catalogued(s).rod]
         loads = []
         for name, site in weathers.items():
             weather = self._physics.year(site, [*electric, NETWORK]) if site else self._weather
@@ -98,54 +94,46 @@ class HeatPlan:
         }
         return pd.concat([one.assign(case=case) for case, one in cases.items()], ignore_index=True)
 
-    def costs(
-        self, prices: str | Mapping[str, float] | None = None, co2_eur_per_t: float = 65.0
-    ) -> pd.DataFrame:
+    def costs(self, prices: Prices = None, co2_eur_per_t: float = 65.0) -> pd.DataFrame:
         """€ a year for `plant`, `insulation`, `energy` and `co2`, by year, district and heating.
 
         `prices` replace what buildings pay for energy, in €/MWh, as in "gas=110, electricity=280".
         """
-        own = _checked(prices, co2_eur_per_t)
         annual = self._weather.annual
-        return _costs.annual_costs(
-            self.stock, self.accounts, annual, self._supply, own, co2_eur_per_t
-        )
+        return annual_costs(self.stock, self.accounts, annual, self._supply, prices, co2_eur_per_t)
 
-    def options(
-        self, prices: str | Mapping[str, float] | None = None, co2_eur_per_t: float = 65.0
-    ) -> pd.DataFrame:
+    def options(self, prices: Prices = None, co2_eur_per_t: float = 65.0) -> pd.DataFrame:
         """The same by heating, if all buildings of 2045 had it; with `heat_mwh` and `co2_t`."""
-        own, annual = _checked(prices, co2_eur_per_t), self._weather.annual
         last = self.stock[self.stock["year"] == LAST_YEAR].assign(district="")
-        stock = pd.concat([last.assign(heating=name) for name in _costs.OPTIONS], ignore_index=True)
-        book = _accounts.ledger(stock, annual, self._supply, self.plan.biomethane_share)
-        eur = _costs.annual_costs(stock, book, annual, self._supply, own, co2_eur_per_t)
-        sums = book.groupby("heating").agg(
-            heat_mwh=("delivered_mwh", "sum"), co2_t=("co2_t", "sum")
-        )
-        return eur.groupby("heating").sum().join(sums).loc[list(_costs.OPTIONS)]
+        stock = pd.concat([last.assign(heating=name) for name in OPTIONS], ignore_index=True)
+        book = ledger(stock, self._weather.annual, self._supply, self.plan.biomethane_share)
+        eur = annual_costs(stock, book, self._weather.annual, self._supply, prices, co2_eur_per_t)
+        sums = book.rename(columns={"delivered_mwh": "heat_mwh"})
+        sums = sums.groupby("heating")[["heat_mwh", "co2_t"]].sum()
+        return eur.groupby("heating").sum().join(sums).loc[list(OPTIONS)]
 
     def heat_density(self, cell_m: int = 100) -> pd.DataFrame:
         """Today's heat by square, with its corner in UTM. Each has at least five buildings."""
-        rows, ends = self._rows, read_table("town/ages").index
-        starts = ["until ", *(f"{year + 1}-" for year in ends[:-2])]
-        classes = [f"{a}{b}" for a, b in zip(starts, ends, strict=False)] + [f"from {ends[-2] + 1}"]
-        ages = age_classes(rows)["until"].map(dict(zip(ends, classes, strict=True)))
-        labels = {
-            "main_heating": rows["heating"].map(heating_labels(rows)),
-            "main_type": rows["kind"],
-            "main_age": ages.where(rows["year"].notna(), "unknown"),
-        }
-        return _map.cells(rows.assign(**labels), cell_m)
+        return _map.cells(self._rows, cell_m)
 
     def geojson(self, cell_m: int = 100) -> dict[str, Any]:
         """`heat_density` as a GeoJSON feature collection."""
         return _map.geojson(self.heat_density(cell_m), cell_m, self.register.utm_zone or 32)
 
+    def _flows(self, weather: Year, year: int) -> dict[str, pd.DataFrame]:
+        """The weather's flows, with the electricity that the network takes in this year."""
+        flows, efficiency = dict(weather.flows), read_table("town/sources")["efficiency"]
+        on_network = flows["heat"].columns.get_level_values("system") == NETWORK
+        for flow, source in (("heat_pump_power", "heat_pump"), ("rod_power", "electricity")):
+            if share := self._supply.T[year].get(source, 0.0):
+                per_heat = on_network * share / efficiency[source]
+                flows[flow] = flows[flow] + flows["heat"].to_numpy() * per_heat
+        return flows
+
     def _hourly(self, weather: Year, year: int) -> pd.DataFrame:
-        flows = _hours.unit_loads(weather, self._supply.T[year])
+        flows = self._flows(weather, year)
         stock = self.stock[self.stock["year"] == year]
-        area_m2 = _hours.weights(stock, flows["heat"].columns)[year]
+        area_m2 = weights(stock, flows["heat"].columns)[year]
         mw = pd.DataFrame({name: flow @ area_m2 / 1000 for name, flow in flows.items()})
         mw["households"] = self.household_mwh * weather.shapes["households"]
         local = weather.shapes[["pv", "wind"]] @ np.array([self.plan.pv_mwh, self.plan.wind_mwh])
@@ -156,15 +144,14 @@ class HeatPlan:
     def _at_peak(self, weather: Year, year: int) -> pd.DataFrame:
         mw = self._hourly(weather, year)
         hour = int(mw[list(_USES.values())].sum(axis="columns").argmax())
-        flows = _hours.unit_loads(weather, self._supply.T[year])
+        flows = self._flows(weather, year)
         kw_per_m2 = flows["heat_pump_power"].iloc[hour] + flows["rod_power"].iloc[hour]
         stock = self.stock[self.stock["year"] == year]
-        heating = kw_per_m2 @ _hours.weights(stock, kw_per_m2.index, "district") / 1000
+        heating = kw_per_m2 @ weights(stock, kw_per_m2.index, "district") / 1000
         homes = stock["area_m2"] * ((stock["sector"] == "Homes") + 1e-12)  # a town may have none
-        households = (
-            mw["Households"].iloc[hour] * homes.groupby(stock["district"]).sum() / homes.sum()
-        )
-        return (heating + households).rename("load_mw").reset_index().assign(year=year)
+        home_shares = homes.groupby(stock["district"]).sum() / homes.sum()
+        load = heating + mw["Households"].iloc[hour] * home_shares
+        return load.rename("load_mw").reset_index().assign(year=year)
 
 
 def heat_plan(
@@ -190,27 +177,27 @@ def heat_plan(
     heatings = {*register.rows["heating"].unique(), *register.rows["planned_heating"].unique()}
     physics, usual = simulated(
         site,
-        frozenset(map(system_of, {*heatings, *_costs.OPTIONS, *_USUAL_HEATINGS} - {""})),
+        frozenset(map(system_of, {*heatings, *OPTIONS, *_USUAL_HEATINGS} - {""})),
         site_weather(site),
         recovery=any(state.endswith(RECOVERY) for state in register.rows["state"].unique()),
         grid_kg_per_kwh=grid_kg_per_kwh,
         seed=seed,
     )
     weather = physics.year(real) if real else usual
-    rows, on_bills = weighted(register.rows, weather)
+    notes = Notes()
+    rows = weighted(register.rows, weather.annual, notes)
     is_example = not (register.has_plan or plan._has_rates())
-    stock, on_plan = stock_by_year(rows, plan, is_example)
+    stock = stock_by_year(rows, plan, is_example, notes)
     supply = network_supply(plan, is_example)
     in_use = stock["heating"].unique()
-    on_fuels = _fuels.on_lacking_rows([*map(_fuels.source_of, in_use), *supply.columns])
-    on_fuels += _costs.on_lacking_prices(in_use)
-    accounts = _accounts.ledger(stock, weather.annual, supply, plan.biomethane_share)
+    note_lacking_rows([*(fuel_of(name) or "gas" for name in in_use), *supply.columns], notes)
+    note_lacking_prices(in_use, notes)
+    accounts = ledger(stock, weather.annual, supply, plan.biomethane_share)
     if household_mwh is None:
         national_m2 = sum(building.stock_area_m2 for building in standard_buildings())
         living_m2 = rows["area_m2"][rows["sector"] == "Homes"].sum()
         household_mwh = 1e6 * operation()["household_twh"] * living_m2 / national_m2
     on_weather = [n for n in weather.notes if "_twh" not in n and (real or site.weather)]
-    notes = (*register.notes, *on_bills, *on_plan, *on_fuels, *on_weather)
     return HeatPlan(
         register,
         plan,
@@ -219,48 +206,9 @@ def heat_plan(
         stock,
         accounts,
         household_mwh,
-        notes,
+        (*register.notes, *notes, *on_weather),
         _rows=rows,
         _supply=supply,
         _physics=physics,
         _weather=weather,
     )
-
-
-def weighted(rows: pd.DataFrame, weather: Year) -> tuple[pd.DataFrame, list[Any]]:
-    """The rows with their archetypes and weights, scaled to their bills."""
-    heat = weather.annual["heat"]["gas_boiler"]
-    return _accounts.scaled_to_bills(rows.join(envelopes(rows, heat)), weather.annual)
-
-
-def region(register: Register, site: Site | None) -> str:
-    if site and site.station:
-        return site.station
-    if register.centre:
-        return nearest_station(*register.centre)
-    own = site_weather(site) if site else None
-    return nearest_station(own.latitude, own.longitude) if own else _USUAL_STATION
-
-
-def heating_labels(frame: pd.DataFrame) -> dict[str, str]:
-    own = read_rows("town/heatings")
-    return {
-        name: own.get(name, {}).get("label") or catalogued(name).name
-        for name in frame["heating"].unique()
-    }
-
-
-def _checked(prices: str | Mapping[str, float] | None, co2_eur_per_t: float) -> dict[str, float]:
-    if not 0 <= co2_eur_per_t < np.inf:
-        raise InputError(f"co2_eur_per_t: must not be negative, not {co2_eur_per_t:g}")
-    try:
-        own = by_source(prices if isinstance(prices, str) else dict(prices or {}))
-    except InputError as error:
-        raise InputError(f"prices: {error}") from None
-    sources, lowest = read_rows("town/sources"), read_values("town/values")["lowest_price_ratio"]
-    for name, eur in own.items():
-        if not sources[name].get("eur_per_mwh"):
-            raise InputError(f"prices: buildings buy no {name.replace('_', ' ')}; see docs/town.md")
-        if eur < lowest * sources[name]["eur_per_mwh"]:
-            raise InputError(f"prices: {name} needs €/MWh, such as 110 for 11 ct/kWh, not {eur:g}")
-    return own

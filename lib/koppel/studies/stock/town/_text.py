@@ -1,4 +1,4 @@
-"""Sentences that know their German."""
+"""Sentences that know their German, and the notes that a run gathers."""
 
 import re
 import unicodedata
@@ -28,21 +28,31 @@ class Text(str):
         return text
 
 
-def warning(text: Text) -> Text:
-    return Text("Warning: {text}", "Warnung: {text}", text=text)
+class Notes(list[Text]):
+    """What was assumed, in the order in which it was. The templates are those of `Text`."""
+
+    def add(self, english: str, german: str, /, **values: Any) -> None:
+        self.append(Text(english, german, **values))
+
+    def warn(self, english: str, german: str, /, **values: Any) -> None:
+        self.add("Warning: " + english, "Warnung: " + german, **values)
+
+    def about_rows(self, lines: Any, english: str, german: str, /, **values: Any) -> None:
+        """One note for all the rows with these line numbers, and none if there are none."""
+        if len(lines):
+            self.add("{which}: " + english, "{which}: " + german, which=_rows(lines), **values)
+
+    def warn_of_rows(self, lines: Any, english: str, german: str, /, **values: Any) -> None:
+        if len(lines):
+            self.warn("{which}: " + english, "{which}: " + german, which=_rows(lines), **values)
 
 
-def about_rows(lines: Any, english: str, german: str, /, **values: Any) -> list[Text]:
-    """One note for all the rows with these line numbers, and none if there are none."""
-    lines = list(lines)
-    if not lines:
-        return []
-    count = Text("{n:,} rows", "{n:,} Zeilen", n=len(lines))
-    if len(lines) == 1:
-        count = Text("1 row", "1 Zeile")
-    if len(lines) <= _LISTED:
-        count = Text("{n} (no. {at})", "{n} (Nr. {at})", n=count, at=listed(lines))
-    return [Text("{n}: {text}", "{n}: {text}", n=count, text=Text(english, german, **values))]
+def _rows(lines: Any) -> Text:
+    n = len(lines)
+    count = Text("1 row", "1 Zeile") if n == 1 else Text("{n:,} rows", "{n:,} Zeilen", n=n)
+    if n > _LISTED:
+        return count
+    return Text("{count} (no. {at})", "{count} (Nr. {at})", count=count, at=listed(lines))
 
 
 def listed(items: Iterable[Any], most: int = _LISTED) -> str:

@@ -15,9 +15,10 @@ from koppel._errors import InputError, unknown
 from koppel.data.parameters import read_rows
 from koppel.data.reading import Column, Row, read_typed_table
 from koppel.studies.stock.dwellings.buildings import standard_type
-from koppel.studies.stock.town._blocks import _systems
+from koppel.studies.stock.town._blocks import system_words
 from koppel.studies.stock.town._cells import Sheet
 from koppel.studies.stock.town._headings import FIELDS
+from koppel.studies.stock.town._terms import FLATS, HOUSE
 from koppel.studies.stock.town._text import fold
 
 _STATES = {
@@ -30,13 +31,8 @@ _STATES = {
 _YES, NO = ("yes", "ja", "x", "true", "wahr"), ("no", "nein", "false", "falsch", "keine")
 _NOT_KNOWN = ("", "unbekannt", "unknown", "keineangabe", "ohneangabe", "sonstige", "sonstiges")
 # The middle of each age class of IWU's building typology.
-_CLASSES = dict(
-    zip(
-        "abcdefghijkl",
-        (1850, 1890, 1933, 1953, 1963, 1973, 1981, 1989, 1998, 2005, 2012, 2018),
-        strict=True,
-    )
-)
+_MIDDLES = (1850, 1890, 1933, 1953, 1963, 1973, 1981, 1989, 1998, 2005, 2012, 2018)
+_CLASSES = dict(zip("abcdefghijkl", _MIDDLES, strict=True))
 # What says how a fuel is burnt, but not which.
 _PLAIN = re.compile(
     "zentral|etagen|einzelraum|einzel|mehrraum|brennwert|niedertemperatur|vergaser"
@@ -129,7 +125,7 @@ def building(word: str) -> tuple[str, str, float] | None:
         return _uses()[folded], "", np.nan
     with suppress(InputError):
         name = standard_type(word.removesuffix(".0")).name
-        use = "single-family" if "single" in name else "multi-family"
+        use = HOUSE if "single" in name else FLATS
         return use, name.replace(f" {use}", ""), np.nan
     if (coded := re.fullmatch(r"(?i)(\w{2,4})[_ .-]([a-l])", word)) and fold(coded[1]) in _uses():
         return _uses()[fold(coded[1])], "", _CLASSES[coded[2].lower()]
@@ -168,11 +164,8 @@ def year(word: str) -> float | None:
     if len(years) == 2:
         is_range = re.search(r"\d\s*(-|–|—|bis|to|\.\.+|…|_)\s*\d", text)
         return sum(years) / 2 if is_range else years[0]  # else built, and rebuilt
-    return (
-        years[0]
-        - bool(re.search("vor|before|<(?!=)", text))
-        + bool(re.search("nach|after|>(?!=)", text))
-    )
+    is_before, is_after = re.search("vor|before|<(?!=)", text), re.search("nach|after|>(?!=)", text)
+    return years[0] - bool(is_before) + bool(is_after)
 
 
 def _further_heatings() -> list[str]:
@@ -191,7 +184,7 @@ def _spelt(table: str) -> Iterable[tuple[str, str]]:
 
 @cache
 def _heatings() -> dict[str, str]:
-    words = (*_spelt("town/heatings"), *_systems().items())
+    words = (*_spelt("town/heatings"), *system_words().items())
     return {fold(word): name for word, name in words}
 
 
@@ -210,7 +203,7 @@ def _hints(kind: str) -> dict[str, str]:
     words = VALID[kind].split(", ")
     if kind == "heating":
         words += [*read_rows("stock/heating_names"), *dict(_spelt("town/heatings"))]
-        words += _systems().values()
+        words += system_words().values()
     if kind == "building type":
         words += dict(_spelt("town/uses"))
     return {fold(word): word for word in words}
