@@ -1,10 +1,12 @@
 """All that the chapter shows of a heat plan."""
 
+import tomllib
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from koppel.studies.stock.town import _balance, _findings, _tables
-from koppel.studies.stock.town._german import GERMAN
 from koppel.studies.stock.town._national import ALL, STATISTIC
 from koppel.studies.stock.town._study import HeatPlan
 from koppel.studies.stock.town._text import Text
@@ -151,7 +153,11 @@ class PlanReport:
 
     def german(self) -> dict[str, str]:
         """For `Chapter.in_german`: the labels, and all sentences that were asked for so far."""
-        return GERMAN | self._german
+        words = tomllib.loads(Path(__file__).with_name("german.toml").read_text("utf-8"))
+        sheets = words["sheets"]
+        by_district = {f"{name}-by-district": f"{word} je Gebiet" for name, word in sheets.items()}
+        flags = {f"-p {name}": meaning for name, meaning in words["parameters"].items()}
+        return words["labels"] | sheets | by_district | flags | words["prose"] | self._german
 
     def _kept(self, text: str) -> str:
         if isinstance(text, Text):
