@@ -125,6 +125,11 @@ def test_ages(word, year):
     assert _words.year(word) == year
 
 
+@pytest.mark.parametrize("words", ["EFH Neubau", "Neubau EFH", "Neubau-Einfamilienhaus"])
+def test_type_and_state_in_either_order(words):
+    assert _words.building(words)[:2] == ("single-family", "EnEV 2009")
+
+
 def test_any_floor_area(register):
     read = register(
         "Nutzung;Wohnfläche;NGF;BGF;Grundfläche;Geschosse;Heizung",

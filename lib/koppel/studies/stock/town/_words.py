@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -129,11 +130,9 @@ def building(word: str) -> tuple[str, str, float] | None:
         return use, name.replace(f" {use}", ""), np.nan
     if (coded := re.fullmatch(r"(?i)(\w{2,4})[_ .-]([a-l])", word)) and fold(coded[1]) in _uses():
         return _uses()[fold(coded[1])], "", _CLASSES[coded[2].lower()]
-    for cut in range(1, min(len(folded), 60)):
-        for use, rest in ((folded[:cut], folded[cut:]), (folded[cut:], folded[:cut])):
-            if use in _uses() and rest in _states():
-                return _uses()[use], _states()[rest], np.nan
-    return ("", _states()[folded], np.nan) if folded in _states() else None
+    if folded in _states():
+        return "", _states()[folded], np.nan
+    return _uses_with_states().get(folded)
 
 
 def state(word: str) -> str | None:
@@ -196,6 +195,16 @@ def _uses() -> dict[str, str]:
 @cache
 def _states() -> dict[str, str]:
     return {fold(w): name for name, words in _STATES.items() for w in (name, *words.split("|"))}
+
+
+@cache
+def _uses_with_states() -> dict[str, tuple[str, str, float]]:
+    """In either order. They are folded together, as "Neubau EFH" loses its second e."""
+    return {
+        fold(words): (use, state, np.nan)
+        for (of_use, use), (of_state, state) in product(_uses().items(), _states().items())
+        for words in (of_use + of_state, of_state + of_use)
+    }
 
 
 @cache
