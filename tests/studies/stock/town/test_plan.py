@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -120,6 +121,15 @@ def test_totals_by_carrier_sector_and_district_agree(report):
         summed = by_district[name].groupby(tables[name].index.names).sum()
         assert summed.loc[tables[name].index].to_numpy() == approx(tables[name].to_numpy())
     assert tables["heatings"].loc["Total"].tolist() == approx([400] * 5)
+
+
+def test_a_finding_has_at_most_three_figures_and_the_first_gives_todays_energy(report):
+    findings, german = report.findings(), report.german()
+    for text in (*findings, *(german[finding] for finding in findings)):
+        assert len(re.findall(r"(?<![\w.,])(?!2045)\d[\d.,]*", text)) <= 3, text
+    assert f"**{report.summary()['today_final_energy_gwh']:.1f} GWh**" in findings[0]
+    assert f"test reference year of {report._town.station}" in findings[0]
+    assert "400 heated buildings" in findings[1]
 
 
 def test_the_hours_add_up_to_the_accounts(town):

@@ -15,81 +15,84 @@ _USUAL_KWH_PER_M2 = (40, 300)
 
 
 def findings(town: HeatPlan, peaks: pd.DataFrame, is_invented: bool) -> list[Text]:
+    """Each is one claim with at most three figures. The first is the headline."""
     sums, unit = indicators(town), Units.of(town)
-    today, last = sums.iloc[0], sums.iloc[-1]
+    today = sums.iloc[0]
     name = town.register.name or Text("Your town", "Die Gemeinde")
     name = Text("The invented town", "Die erfundene Gemeinde") if is_invented else name
-    path = Text("Under the plan", "Nach dem Plan")
-    if town.is_example:
-        path = Text(
-            "On **an example path, not your plan**", "Auf **einem Beispielpfad, nicht Ihrem Plan**,"
-        )
-    said = [
-        Text(
-            "{name} has {n:,.0f} heated {buildings} with {m2:,.0f} m².",
-            "{name} hat {n:,.0f} {buildings} mit {m2:,.0f} m².",
-            name=name,
-            n=today["buildings"],
-            buildings=Text("building", "beheiztes Gebäude")
-            if today["buildings"] == 1
-            else Text("buildings", "beheizte Gebäude"),
-            m2=today["area_m2"],
-        ),
-        Text(
-            "Their heat takes **{energy:,.1f} {u.energy}** of final energy a year today, or "
-            "{each:,.0f} kWh/m², and emits {co2:,.1f} {u.mass} of CO2 equivalents.",
-            "Die Wärme braucht heute **{energy:,.1f} {u.energy}** Endenergie im Jahr, also "
-            "{each:,.0f} kWh/m², und verursacht {co2:,.1f} {u.mass} CO2-Äquivalente.",
-            energy=today["final_mwh"] * unit.per_mwh,
-            each=today["kwh_per_m2"],
-            co2=today["co2_t"] * unit.per_mwh,
-            u=unit,
-        ),
-        Text(
-            "{path}, 2045 takes {energy:,.1f} {u.energy} and emits {co2:,.1f} {u.mass}, with "
-            "{green:.0%} of renewable and waste heat, if power gets as clean as the catalogue "
-            "expects.",
-            "{path} sind es im Zieljahr 2045 noch {energy:,.1f} {u.energy} und {co2:,.1f} "
-            "{u.mass}, bei {green:.0%} erneuerbarer Energie und Abwärme, wenn Strom so sauber "
-            "wird wie im Technikkatalog.",
-            path=path,
-            energy=last["final_mwh"] * unit.per_mwh,
-            co2=last["co2_t"] * unit.per_mwh,
-            green=last["renewable_share"],
-            u=unit,
-        ),
-    ]
+    heat = Text(
+        "{name} takes **{energy:,.1f} {u.energy}** of final energy a year for heat today, or "
+        "{each:,.0f} kWh/m², and emits {co2:,.1f} {u.mass} of CO2 equivalents with it, as "
+        "simulated for {weather}.",
+        "{name} braucht für Wärme heute **{energy:,.1f} {u.energy}** Endenergie im Jahr, also "
+        "{each:,.0f} kWh/m², und verursacht damit {co2:,.1f} {u.mass} CO2-Äquivalente, gerechnet "
+        "für {weather}.",
+        name=name,
+        energy=today["final_mwh"] * unit.per_mwh,
+        each=today["kwh_per_m2"],
+        co2=today["co2_t"] * unit.per_mwh,
+        weather=_weather(town),
+        u=unit,
+    )
+    one, many = Text("building", "beheiztes Gebäude"), Text("buildings", "beheizte Gebäude")
+    size = Text(
+        "{name} has {n:,.0f} heated {buildings} with {m2:,.0f} m².",
+        "{name} hat {n:,.0f} {buildings} mit {m2:,.0f} m².",
+        name=name,
+        n=today["buildings"],
+        buildings=one if today["buildings"] == 1 else many,
+        m2=today["area_m2"],
+    )
+    return [heat, size, _goal(town, sums.iloc[-1], unit), _peak(peaks, unit)]
+
+
+def _goal(town: HeatPlan, last: pd.Series, unit: Units) -> Text:
     if changes_nothing(town):
-        said[-1] = Text(
+        return Text(
             "**The plan changes nothing:** no building gets another heating or a refurbishment. "
             "Any fall in emissions comes only from the catalogue's factors, as for cleaner power.",
             "**Der Plan ändert nichts:** Kein Gebäude bekommt eine andere Heizung oder wird "
             "saniert. Sinken die Emissionen, dann nur durch die Faktoren des Technikkatalogs.",
         )
+    example = Text(
+        "On **an example path, not your plan**", "Auf **einem Beispielpfad, nicht Ihrem Plan**,"
+    )
+    return Text(
+        "{path}, 2045 takes {energy:,.1f} {u.energy} and emits {co2:,.1f} {u.mass}, with "
+        "{green:.0%} of renewable and waste heat, if power gets as clean as the catalogue expects.",
+        "{path} sind es im Zieljahr 2045 noch {energy:,.1f} {u.energy} und {co2:,.1f} {u.mass}, "
+        "bei {green:.0%} erneuerbarer Energie und Abwärme, wenn Strom so sauber wird wie im "
+        "Technikkatalog.",
+        path=example if town.is_example else Text("Under the plan", "Nach dem Plan"),
+        energy=last["final_mwh"] * unit.per_mwh,
+        co2=last["co2_t"] * unit.per_mwh,
+        green=last["renewable_share"],
+        u=unit,
+    )
+
+
+def _peak(peaks: pd.DataFrame, unit: Units) -> Text:
     load = peaks.groupby(["case", "year"])["load_mw"].sum() * 1000 * unit.per_mwh
-    weather = peaks[peaks["year"] == YEARS[-1]].groupby("case")["weather"].first()
     values = {"today": load["cold"].iloc[0], "cold": load["cold"].iloc[-1], "u": unit}
     if not has_real_winters(peaks):
-        peak = Text(
+        return Text(
             "In the stand-in for a hard winter, the power peak of households and heating goes from "
             "{today:,.1f} to **{cold:,.1f} {u.power}** by 2045.",
             "In einem ersatzweise gerechneten harten Winter geht die Stromspitze von Haushalten "
             "und Heizung bis 2045 von {today:,.1f} auf **{cold:,.1f} {u.power}**.",
             **values,
         )
-    else:
-        peak = Text(
-            "In the worst of thirty real winters, {winter}, the power peak of households and "
-            "heating goes from {today:,.1f} to **{cold:,.1f} {u.power}** by 2045; the mildest "
-            "would then need {mild:,.1f} {u.power}.",
-            "Im härtesten von dreißig echten Wintern, {winter}, geht die Stromspitze von "
-            "Haushalten und Heizung bis 2045 von {today:,.1f} auf **{cold:,.1f} {u.power}**; im "
-            "mildesten wären es dann {mild:,.1f} {u.power}.",
-            **values,
-            mild=load["mild"].iloc[-1],
-            winter=weather["cold"],
-        )
-    return [Text("{a} {b}", "{a} {b}", a=said[0], b=said[1]), said[2], peak]
+    return Text(
+        "In the worst of thirty real winters, {winter}, the power peak of households and heating "
+        "goes from {today:,.1f} to **{cold:,.1f} {u.power}** by 2045; the mildest would then need "
+        "{mild:,.1f} {u.power}.",
+        "Im härtesten von dreißig echten Wintern, {winter}, geht die Stromspitze von Haushalten "
+        "und Heizung bis 2045 von {today:,.1f} auf **{cold:,.1f} {u.power}**; im mildesten wären "
+        "es dann {mild:,.1f} {u.power}.",
+        **values,
+        mild=load["mild"].iloc[-1],
+        winter=peaks.groupby(["case", "year"])["weather"].first()["cold", YEARS[-1]],
+    )
 
 
 def changes_nothing(town: HeatPlan) -> bool:
@@ -157,17 +160,7 @@ def on_the_plan(town: HeatPlan) -> Notes:
     return notes
 
 
-def stand_ins(town: HeatPlan, is_measured: bool, weather_year: int | None) -> Text:
-    weather = Text("the test reference year of {at}", "das Testreferenzjahr {at}", at=town.station)
-    if town._physics.site.weather:
-        weather = Text("your weather file", "Ihre Wetterdatei")
-    if weather_year:
-        weather = Text(
-            "the year {year} near {at}",
-            "das Jahr {year} bei {at}",
-            year=weather_year,
-            at=town.station,
-        )
+def stand_ins(town: HeatPlan, peaks: pd.DataFrame) -> Text:
     winters = Text(
         "Real winters need `-p data measured`. Here that weather, with the cold days of a mean "
         "year, stands in for a mild winter, and the reference year of the mountain {at} for the "
@@ -176,7 +169,7 @@ def stand_ins(town: HeatPlan, is_measured: bool, weather_year: int | None) -> Te
         "milden Winter und das Testreferenzjahr {at} für den härtesten.",
         at=COLD_STAND_IN,
     )
-    if is_measured:
+    if has_real_winters(peaks):
         winters = Text(
             "The winters of 1993/94 to 2022/23 are those of the nearest of four stations.",
             "Die Winter 1993/94 bis 2022/23 stammen von der nächsten von vier Stationen.",
@@ -186,6 +179,14 @@ def stand_ins(town: HeatPlan, is_measured: bool, weather_year: int | None) -> Te
         "Efficiencies, flow temperatures and energy prices are our assumptions.",
         "Das Wetter ist {weather}. {winters} Gebäudeformen und Nutzung folgen dem IWU-Bericht. "
         "Wirkungsgrade, Vorlauftemperaturen und Energiepreise sind unsere Annahmen.",
-        weather=weather,
+        weather=_weather(town),
         winters=winters,
     )
+
+
+def _weather(town: HeatPlan) -> Text:
+    if year := town._weather_year:
+        return Text("the year {y} near {at}", "das Jahr {y} bei {at}", y=year, at=town.station)
+    if town._physics.site.weather:
+        return Text("your weather file", "Ihre Wetterdatei")
+    return Text("the test reference year of {at}", "das Testreferenzjahr {at}", at=town.station)

@@ -105,9 +105,8 @@ class PlanReport:
         notes = map(self._kept, [*self._town.notes, *_findings.on_the_plan(self._town)])
         return sorted(notes, key=lambda note: not note.startswith("Warning"))
 
-    def stand_ins(self, weather_year: int | None = None) -> str:
-        is_measured = _tables.has_real_winters(self._peaks)
-        return self._kept(_findings.stand_ins(self._town, is_measured, weather_year))
+    def stand_ins(self) -> str:
+        return self._kept(_findings.stand_ins(self._town, self._peaks))
 
     def heat_map(self, cell_m: int) -> tuple[pd.DataFrame, str]:
         """Squares to draw, in km from the south-west, and a caption. Too many are joined."""

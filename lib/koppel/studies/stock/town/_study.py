@@ -58,6 +58,7 @@ class HeatPlan:
     _supply: pd.DataFrame
     _physics: Physics
     _weather: Year
+    _weather_year: int | None
 
     def hourly(self, year: int = LAST_YEAR) -> pd.DataFrame:
         """MW of `Heat` with the networks' loss, of power by use, and of power from the `Grid`."""
@@ -211,4 +212,5 @@ def heat_plan(
         _supply=supply,
         _physics=physics,
         _weather=weather,
+        _weather_year=weather_year,
     )
