@@ -20,9 +20,9 @@ from harness import Report, best_of, imports_s
 from koppel import InputError
 from koppel.data.real_years import REAL_YEARS
 from koppel.studies.stock.town import from_census, heat_plan
-from koppel.studies.stock.town._census import census
-from koppel.studies.stock.town._tables import indicators
-from koppel.studies.stock.town._weather import nearest_station, winter
+from koppel.studies.stock.town._1_register._census import census
+from koppel.studies.stock.town._2_demand._weather import nearest_station, winter
+from koppel.studies.stock.town._4_report._tables import indicators
 
 
 def register(buildings: int) -> pd.DataFrame:

@@ -3,8 +3,9 @@ import pytest
 from pytest import approx
 
 from koppel import InputError
-from koppel.studies.stock.town import _census, from_census, heat_plan, national_check
-from koppel.studies.stock.town._tables import indicators
+from koppel.studies.stock.town import from_census, heat_plan, national_check
+from koppel.studies.stock.town._1_register import _census
+from koppel.studies.stock.town._4_report._tables import indicators
 
 
 @pytest.fixture

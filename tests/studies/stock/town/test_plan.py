@@ -28,10 +28,10 @@ from koppel.studies.stock.town import (
     read_town,
     town_scenario,
 )
-from koppel.studies.stock.town._balance import balance, heat_by_system
-from koppel.studies.stock.town._findings import changes_nothing, on_the_plan
-from koppel.studies.stock.town._map import shown_rows
-from koppel.studies.stock.town._tables import indicators
+from koppel.studies.stock.town._3_plan._map import shown_rows
+from koppel.studies.stock.town._4_report._balance import balance, heat_by_system
+from koppel.studies.stock.town._4_report._findings import changes_nothing, on_the_plan
+from koppel.studies.stock.town._4_report._tables import indicators
 
 TYPED = Path(__file__).with_name("typed")
 PLAN = Plan(

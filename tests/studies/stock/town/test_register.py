@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from koppel import InputError
-from koppel.studies.stock.town import EXAMPLE, _words, read_register, read_town
-from koppel.studies.stock.town._coordinates import to_degrees, to_utm
+from koppel.studies.stock.town import EXAMPLE, read_register, read_town
+from koppel.studies.stock.town._1_register import _words
+from koppel.studies.stock.town._1_register._coordinates import to_degrees, to_utm
 
 TYPED = Path(__file__).with_name("typed")
 

@@ -1,18 +1,16 @@
 """A town's heat plan, from a register of its buildings or from its name. See `docs/town.md`.
 
-`_headings`, `_cells`, `_words`, `_bills` and `_coordinates` read a `_register`, which
-`_assumptions` completes; `_census` makes one from a name. `_physics` simulates the few
-`_archetypes`, and `_study` weighs them by the `_plan` into `_accounts`, `_hours`, `_costs` and a
-`_map`. The `_report` words the result, with `_tables`, `_balance`, `_findings` and `_german`.
+The folders are its steps: from the user's table to a register, to the demand of its buildings, to
+the plan, to the report. `_blocks` is the other way in: a short table as a scenario for the engine.
 """
 
+from koppel.studies.stock.town._1_register._census import from_census
+from koppel.studies.stock.town._1_register._register import Register, read_register
+from koppel.studies.stock.town._3_plan._national import national_check
+from koppel.studies.stock.town._3_plan._plan import Plan
+from koppel.studies.stock.town._3_plan._study import HeatPlan, heat_plan
+from koppel.studies.stock.town._4_report._report import PlanReport
 from koppel.studies.stock.town._blocks import EXAMPLE, Block, read_town, town_scenario
-from koppel.studies.stock.town._census import from_census
-from koppel.studies.stock.town._national import national_check
-from koppel.studies.stock.town._plan import Plan
-from koppel.studies.stock.town._register import Register, read_register
-from koppel.studies.stock.town._report import PlanReport
-from koppel.studies.stock.town._study import HeatPlan, heat_plan
 
 __all__ = [
     "EXAMPLE",

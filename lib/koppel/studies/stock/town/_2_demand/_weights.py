@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
-from koppel.studies.stock.town._archetypes import envelopes
+from koppel.studies.stock.town._2_demand._archetypes import envelopes
 from koppel.studies.stock.town._terms import GIVEN, plant_of, system_of
 from koppel.studies.stock.town._text import Notes, listed
 

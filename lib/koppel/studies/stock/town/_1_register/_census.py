@@ -10,7 +10,7 @@ import pandas as pd
 
 from koppel._errors import InputError, unknown
 from koppel.data.sources import source_path
-from koppel.studies.stock.town._register import Register
+from koppel.studies.stock.town._1_register._register import Register
 from koppel.studies.stock.town._terms import (
     FIRST_YEAR,
     FLATS,

@@ -9,13 +9,13 @@ from koppel._errors import InputError
 from koppel.data.parameters import read_rows
 from koppel.studies.stock.heating.supply import HeatingSystem
 from koppel.studies.stock.planning import costs
-from koppel.studies.stock.town._archetypes import PARTS, archetypes
-from koppel.studies.stock.town._fuels import is_fossil, source_table
-from koppel.studies.stock.town._physics import SIZES
-from koppel.studies.stock.town._plan import by_source
+from koppel.studies.stock.town._2_demand._archetypes import PARTS, archetypes
+from koppel.studies.stock.town._2_demand._physics import SIZES
+from koppel.studies.stock.town._2_demand._weights import by_pair
+from koppel.studies.stock.town._3_plan._fuels import is_fossil, source_table
+from koppel.studies.stock.town._3_plan._plan import by_source
 from koppel.studies.stock.town._terms import GIVEN, NETWORK, plant_of
 from koppel.studies.stock.town._text import Notes
-from koppel.studies.stock.town._weights import by_pair
 
 OPTIONS = (
     *("gas_boiler", "biogas", "pellet_boiler", "modern_air_heat_pump"),

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from koppel.studies.stock.town._fuels import source_table
-from koppel.studies.stock.town._study import HeatPlan
+from koppel.studies.stock.town._2_demand._weather import COLD_STAND_IN
+from koppel.studies.stock.town._3_plan._fuels import source_table
+from koppel.studies.stock.town._3_plan._study import HeatPlan
 from koppel.studies.stock.town._terms import YEARS, label_of, plant_of
-from koppel.studies.stock.town._weather import COLD_STAND_IN
 
 _HEADS = dict(zip(YEARS, ["Today", *map(str, YEARS[1:])], strict=True))
 _TOTAL, _AMBIENT = "Total", "Ambient and solar heat"

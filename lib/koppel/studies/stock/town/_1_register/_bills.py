@@ -10,8 +10,8 @@ import pandas as pd
 
 from koppel._schema import Array
 from koppel.data.parameters import read_rows
-from koppel.studies.stock.town._cells import Sheet
-from koppel.studies.stock.town._headings import BILL_UNIT, Heading
+from koppel.studies.stock.town._1_register._cells import Sheet
+from koppel.studies.stock.town._1_register._headings import BILL_UNIT, Heading
 from koppel.studies.stock.town._terms import GIVEN, fuel_of, plant_of
 from koppel.studies.stock.town._text import Text, fold, listed
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from koppel.studies.stock.town._plan import SUPPLIES
-from koppel.studies.stock.town._study import HeatPlan
-from koppel.studies.stock.town._tables import Units, has_real_winters, indicators
+from koppel.studies.stock.town._2_demand._weather import COLD_STAND_IN
+from koppel.studies.stock.town._3_plan._plan import SUPPLIES
+from koppel.studies.stock.town._3_plan._study import HeatPlan
+from koppel.studies.stock.town._4_report._tables import Units, has_real_winters, indicators
 from koppel.studies.stock.town._terms import FEWEST, NETWORK, YEARS
 from koppel.studies.stock.town._text import Notes, Text
-from koppel.studies.stock.town._weather import COLD_STAND_IN
 
 _DEMANDED = {2030: 0.3, 2040: 0.8}  # renewable and waste heat in a network, WPG § 29
 _USUAL_KWH_PER_M2 = (40, 300)

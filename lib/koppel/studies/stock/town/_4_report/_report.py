@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from koppel.studies.stock.town import _balance, _findings, _tables
-from koppel.studies.stock.town._national import ALL, STATISTIC
-from koppel.studies.stock.town._study import HeatPlan
+from koppel.studies.stock.town._2_demand._weights import implausible
+from koppel.studies.stock.town._3_plan._national import ALL, STATISTIC
+from koppel.studies.stock.town._3_plan._study import HeatPlan
+from koppel.studies.stock.town._4_report import _balance, _findings, _tables
 from koppel.studies.stock.town._text import Text
-from koppel.studies.stock.town._weights import implausible
 
 _MOST_SQUARES = 4000
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.data.parameters import read_table
-from koppel.studies.stock.town._archetypes import age_classes
-from koppel.studies.stock.town._coordinates import to_degrees
+from koppel.studies.stock.town._1_register._coordinates import to_degrees
+from koppel.studies.stock.town._2_demand._archetypes import age_classes
 from koppel.studies.stock.town._terms import FEWEST, label_of
 
 _CELL = ["east_m", "north_m"]

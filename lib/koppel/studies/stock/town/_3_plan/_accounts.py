@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from koppel.data.parameters import read_rows
-from koppel.studies.stock.town._fuels import emissions, renewable_shares, source_table
-from koppel.studies.stock.town._plan import progress
+from koppel.studies.stock.town._2_demand._weights import by_pair
+from koppel.studies.stock.town._3_plan._fuels import emissions, renewable_shares, source_table
+from koppel.studies.stock.town._3_plan._plan import progress
 from koppel.studies.stock.town._terms import NETWORK, fuel_of, plant_of
-from koppel.studies.stock.town._weights import by_pair
 
 _AMOUNTS = ["final", "ambient", "renewable", "input", "burnt", "delivered"]
 

@@ -16,7 +16,12 @@ from koppel.data.reading._1_cells._bytes import load
 from koppel.data.reading._1_cells._grid import Cells, Grid, filled, grids, matches, text_of
 from koppel.data.reading._options import DataFile, about
 from koppel.data.reading._rows import _THOUSANDS, _TOTAL
-from koppel.studies.stock.town._headings import AREAS, Heading, heading, optional_spellings
+from koppel.studies.stock.town._1_register._headings import (
+    AREAS,
+    Heading,
+    heading,
+    optional_spellings,
+)
 from koppel.studies.stock.town._text import Notes, fold, listed
 
 _TITLE_ROWS, _FAULTS_SHOWN, _ROWS_SHOWN = 30, 50, 5

@@ -12,13 +12,25 @@ from koppel.data.sources import check_edition
 from koppel.studies.stock.climate.sites import Site, real_sites, site_weather
 from koppel.studies.stock.dwellings.buildings import standard_buildings
 from koppel.studies.stock.heating._catalogue import operation
-from koppel.studies.stock.town import _map
-from koppel.studies.stock.town._accounts import ledger
-from koppel.studies.stock.town._costs import OPTIONS, Prices, annual_costs, note_lacking_prices
-from koppel.studies.stock.town._fuels import note_lacking_rows
-from koppel.studies.stock.town._physics import Physics, Year, simulated
-from koppel.studies.stock.town._plan import Plan, network_supply, progress, stock_by_year
-from koppel.studies.stock.town._register import Register
+from koppel.studies.stock.town._1_register._register import Register
+from koppel.studies.stock.town._2_demand._physics import Physics, Year, simulated
+from koppel.studies.stock.town._2_demand._weather import (
+    COLD_STAND_IN,
+    region,
+    telling_winters,
+    winter,
+)
+from koppel.studies.stock.town._2_demand._weights import weighted, weights
+from koppel.studies.stock.town._3_plan import _map
+from koppel.studies.stock.town._3_plan._accounts import ledger
+from koppel.studies.stock.town._3_plan._costs import (
+    OPTIONS,
+    Prices,
+    annual_costs,
+    note_lacking_prices,
+)
+from koppel.studies.stock.town._3_plan._fuels import note_lacking_rows
+from koppel.studies.stock.town._3_plan._plan import Plan, network_supply, progress, stock_by_year
 from koppel.studies.stock.town._terms import (
     LAST_YEAR,
     NETWORK,
@@ -29,8 +41,6 @@ from koppel.studies.stock.town._terms import (
     system_of,
 )
 from koppel.studies.stock.town._text import Notes
-from koppel.studies.stock.town._weather import COLD_STAND_IN, region, telling_winters, winter
-from koppel.studies.stock.town._weights import weighted, weights
 
 _USUAL_HEATINGS = ("oil_boiler", "electric_heating")  # always simulated, so that towns share a run
 _USES = {"households": "Households", "heat_pump_power": "Heat pump", "rod_power": "Heating rod"}

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from koppel.studies.stock.town._fuels import emissions, source_table
-from koppel.studies.stock.town._study import HeatPlan
-from koppel.studies.stock.town._tables import Units
+from koppel.studies.stock.town._2_demand._weights import by_pair, weights
+from koppel.studies.stock.town._3_plan._fuels import emissions, source_table
+from koppel.studies.stock.town._3_plan._study import HeatPlan
+from koppel.studies.stock.town._4_report._tables import Units
 from koppel.studies.stock.town._terms import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -14,7 +15,6 @@ from koppel.studies.stock.town._terms import (
     plant_of,
     system_of,
 )
-from koppel.studies.stock.town._weights import by_pair, weights
 
 STATES = {"Today": FIRST_YEAR, "Plan": LAST_YEAR}
 _HEADS = {

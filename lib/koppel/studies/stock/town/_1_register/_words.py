@@ -16,9 +16,9 @@ from koppel._errors import InputError, unknown
 from koppel.data.parameters import read_rows
 from koppel.data.reading import Column, Row, read_typed_table
 from koppel.studies.stock.dwellings.buildings import standard_type
+from koppel.studies.stock.town._1_register._cells import Sheet
+from koppel.studies.stock.town._1_register._headings import FIELDS
 from koppel.studies.stock.town._blocks import system_words
-from koppel.studies.stock.town._cells import Sheet
-from koppel.studies.stock.town._headings import FIELDS
 from koppel.studies.stock.town._terms import FLATS, HOUSE
 from koppel.studies.stock.town._text import fold
 

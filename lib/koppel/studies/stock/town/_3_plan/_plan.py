@@ -12,7 +12,7 @@ from koppel._errors import InputError, unknown
 from koppel._schema import NonNegative, Parameters, Share
 from koppel._typed import number
 from koppel.data.parameters import read_rows
-from koppel.studies.stock.town import _words
+from koppel.studies.stock.town._1_register import _words
 from koppel.studies.stock.town._terms import (
     FIRST_YEAR,
     GIVEN,

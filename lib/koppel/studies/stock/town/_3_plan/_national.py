@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import pandas as pd
 
 from koppel.studies.stock.climate.sites import Site
-from koppel.studies.stock.town import _census
-from koppel.studies.stock.town._accounts import ledger
-from koppel.studies.stock.town._archetypes import age_classes
-from koppel.studies.stock.town._physics import Physics
-from koppel.studies.stock.town._plan import Plan, network_supply
+from koppel.studies.stock.town._1_register import _census
+from koppel.studies.stock.town._2_demand._archetypes import age_classes
+from koppel.studies.stock.town._2_demand._physics import Physics
+from koppel.studies.stock.town._2_demand._weather import nearest_station
+from koppel.studies.stock.town._2_demand._weights import weighted
+from koppel.studies.stock.town._3_plan._accounts import ledger
+from koppel.studies.stock.town._3_plan._plan import Plan, network_supply
 from koppel.studies.stock.town._terms import FIRST_YEAR, GIVEN, HOUSE, system_of
 from koppel.studies.stock.town._text import Notes
-from koppel.studies.stock.town._weather import nearest_station
-from koppel.studies.stock.town._weights import weighted
 
 ALL, STATISTIC = "All municipalities", "National statistic"
 

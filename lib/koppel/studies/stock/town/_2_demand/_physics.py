@@ -18,7 +18,7 @@ from koppel.studies.stock.dwellings.households import STANDARD_USAGE
 from koppel.studies.stock.operation._scenario import Scenario
 from koppel.studies.stock.operation._series import KW_PER_GW, Inputs, hourly_inputs
 from koppel.studies.stock.operation._simulation import simulate_inputs
-from koppel.studies.stock.town._archetypes import TRADE, archetypes
+from koppel.studies.stock.town._2_demand._archetypes import TRADE, archetypes
 from koppel.studies.stock.town._blocks import flow_c, is_insulated, unlimited_grid
 from koppel.studies.stock.town._terms import GIVEN, catalogued
 

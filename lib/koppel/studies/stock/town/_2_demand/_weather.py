@@ -8,7 +8,7 @@ from koppel.data._places import distance_km
 from koppel.data.real_years import REAL_YEARS
 from koppel.data.reference_years import stations
 from koppel.studies.stock.climate.sites import _MOUNTAIN_M, Site, real_sites, site_weather
-from koppel.studies.stock.town._register import Register
+from koppel.studies.stock.town._1_register._register import Register
 
 COLD_STAND_IN = "Fichtelberg"
 """The reference year that stands in for a cold winter where there is no record."""

@@ -10,12 +10,12 @@ import pandas as pd
 
 from koppel._errors import InputError, unknown
 from koppel.data.reading._options import about, with_options
-from koppel.studies.stock.town import _words
-from koppel.studies.stock.town._assumptions import completed
-from koppel.studies.stock.town._bills import bills
-from koppel.studies.stock.town._cells import Sheet
-from koppel.studies.stock.town._coordinates import places, to_degrees
-from koppel.studies.stock.town._headings import AREAS
+from koppel.studies.stock.town._1_register import _words
+from koppel.studies.stock.town._1_register._assumptions import completed
+from koppel.studies.stock.town._1_register._bills import bills
+from koppel.studies.stock.town._1_register._cells import Sheet
+from koppel.studies.stock.town._1_register._coordinates import places, to_degrees
+from koppel.studies.stock.town._1_register._headings import AREAS
 from koppel.studies.stock.town._terms import (
     FIRST_YEAR,
     FLATS,

@@ -7,10 +7,10 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.data.parameters import read_table
-from koppel.studies.stock.town._headings import AREAS
+from koppel.studies.stock.town._1_register._headings import AREAS
+from koppel.studies.stock.town._1_register._words import VALID
 from koppel.studies.stock.town._terms import FEWEST, FLATS, GIVEN, HOUSE, OTHER
 from koppel.studies.stock.town._text import Notes, Text, listed
-from koppel.studies.stock.town._words import VALID
 
 _OTHER_DISTRICTS, _NO_DISTRICT = "Small districts", "No district"
 _LARGE_M2 = {HOUSE: 600, FLATS: 5000, OTHER: 20_000}  # rare for one building

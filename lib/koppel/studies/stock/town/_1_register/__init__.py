@@ -1,0 +1,1 @@
+"""A planner's table, or a municipality's name, as a register of buildings."""

@@ -1,0 +1,1 @@
+"""A heat plan as tables and sentences, in English and German."""
