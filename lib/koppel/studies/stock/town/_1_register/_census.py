@@ -1,8 +1,7 @@
 """A first estimate of any municipality's homes, from the census tables of the measured edition."""
 
 import re
-from collections import defaultdict
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -88,7 +87,8 @@ def key_of(town: str, towns: pd.DataFrame) -> str:
                 f"town: no inhabited municipality had the key {key} at the end of 2021"
             )
         return key
-    found = towns.iloc[_places_by_name(tuple(towns["name"].tolist())).get(fold(text), [])]
+    folded = fold(text)
+    found = towns[[folded in _spellings(name) for name in towns["name"].tolist()]]
     if len(found) == 1:
         return str(found.index[0])
     if found.empty:
@@ -102,16 +102,10 @@ def key_of(town: str, towns: pd.DataFrame) -> str:
     raise InputError("\n".join([head, *lines]))
 
 
-@lru_cache(maxsize=1)
-def _places_by_name(names: tuple[str, ...]) -> dict[str, list[int]]:
+@cache
+def _spellings(name: str) -> set[str]:
     """Münster may well mean Münster (Hessen), so a name also counts without its addition."""
-    places = defaultdict(list)
-    for place, name in enumerate(names):
-        for spelling in set(
-            map(fold, (name, short_name(name), _ADDITION.sub("", short_name(name))))
-        ):
-            places[spelling].append(place)
-    return places
+    return set(map(fold, (name, short_name(name), _ADDITION.sub("", short_name(name)))))
 
 
 def homes(tables: Census, keys: pd.Index) -> pd.DataFrame:
