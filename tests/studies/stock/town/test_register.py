@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from koppel import InputError
-from koppel.studies.stock.town import EXAMPLE, _words, read_register, read_town
-from koppel.studies.stock.town._coordinates import to_degrees, to_utm
+from koppel.studies.stock.town import EXAMPLE, read_register, read_town
+from koppel.studies.stock.town._1_register import _words
+from koppel.studies.stock.town._1_register._coordinates import to_degrees, to_utm
 
 TYPED = Path(__file__).with_name("typed")
 
@@ -123,6 +124,11 @@ def test_system_and_carrier_complete_each_other(register):
 )
 def test_ages(word, year):
     assert _words.year(word) == year
+
+
+@pytest.mark.parametrize("words", ["EFH Neubau", "Neubau EFH", "Neubau-Einfamilienhaus"])
+def test_type_and_state_in_either_order(words):
+    assert _words.building(words)[:2] == ("single-family", "EnEV 2009")
 
 
 def test_any_floor_area(register):
