@@ -104,6 +104,19 @@ def test_unknown_words_are_listed_once_and_a_file_settles_them(register, tmp_pat
         register(*lines, words_file=words)
 
 
+@pytest.mark.parametrize("column", ["Sanierung", "Sanierungsstand", "Gebäudetyp", "Baujahr"])
+def test_a_sign_is_not_taken_for_an_empty_cell(register, column):
+    with pytest.raises(InputError, match=r"row 2: unknown .* '✓'"):
+        register(f"Fläche;Heizung;{column}", "100;Gas;✓", "100;Gas;-")
+
+
+def test_a_sign_can_be_given_a_meaning(register, tmp_path):
+    (words := tmp_path / "words.csv").write_text("word;meaning\n✓;yes\n✗;no\n", "utf-8")
+    lines = ["Fläche;Heizung;Sanierung", *(f"100;Gas;{sign}" for sign in ("✓", "✗", "", "?"))]
+    rows = register(*lines, words_file=words).rows
+    assert rows["planned_standard"].tolist() == ["refurbished", "no", "", ""]
+
+
 def test_system_and_carrier_complete_each_other(register):
     rows = ["Zentralheizung;Heizöl", "Wärmepumpe;Strom", "Gas-Brennwertkessel;", ";Strom", ";"]
     read = register("Fläche;Heizungsart;Energieträger", *(f"100;{row}" for row in rows))

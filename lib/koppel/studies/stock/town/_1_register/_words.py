@@ -54,6 +54,11 @@ class _Word(Row):
     meaning: str
 
 
+def _folded(word: str) -> str:
+    """A sign such as a tick is a word too, but dashes and question marks stand for none."""
+    return fold(word) or word.strip("-–—_?./* ")
+
+
 def read_words(file: str | Path | None) -> dict[str, str]:
     """The user's meanings by folded word. A word may be a heading, and its meaning a field."""
     if file is None:
@@ -66,7 +71,7 @@ def read_words(file: str | Path | None) -> dict[str, str]:
         if not is_field and all(read(row.meaning) is None for read in readers):
             valid = [*", ".join(list(VALID.values())[:3]).split(", "), *FIELDS, "ignore"]
             raise InputError(f"{file}: {row.word!r}: {unknown('meaning', row.meaning, valid)}")
-        if words.setdefault(fold(row.word), row.meaning) != row.meaning:
+        if words.setdefault(_folded(row.word), row.meaning) != row.meaning:
             raise InputError(f"{file}: {row.word!r} has two meanings; keep one")
     return words
 
@@ -86,7 +91,7 @@ class Vocabulary:
         meanings = np.empty(len(distinct), object)
         for code, word in enumerate(distinct):
             # One word, such as "Sonstige", may stand in several columns.
-            own = meaning(self._own[fold(word)]) if fold(word) in self._own else None
+            own = meaning(self._own[_folded(word)]) if _folded(word) in self._own else None
             meanings[code] = meaning(word) if own is None else own
         lacking = np.array([one is None for one in meanings])
         rows = np.flatnonzero(lacking[codes] & np.asarray(needed))
@@ -98,7 +103,7 @@ class Vocabulary:
 
     def stop_at_faults(self) -> None:
         for number, ((kind, word), lines) in enumerate(self._unknown.items()):
-            near = get_close_matches(fold(word), _hints(kind), n=1, cutoff=0.8) * (number < 50)
+            near = get_close_matches(_folded(word), _hints(kind), n=1, cutoff=0.8) * (number < 50)
             more = f" and {len(lines) - 1:,} more" * (len(lines) > 1)
             hint = f" Did you mean {_hints(kind)[near[0]]!r}?" if near else ""
             self._sheet.refuse(f"row {min(lines)}{more}: unknown {kind} {word[:60]!r}.{hint}")
@@ -112,14 +117,14 @@ class Vocabulary:
 
 def heating(word: str) -> str | None:
     """A key of `town/heatings.csv` or of the catalogue; empty if the word names no carrier."""
-    folded, known = fold(word), _heatings()
+    folded, known = _folded(word), _heatings()
     bare = _PLAIN.sub("", folded)
     return known.get(folded, known.get(bare)) if bare else ""
 
 
 def building(word: str) -> tuple[str, str, float] | None:
     """The use, the state and the year that a word such as "RH unsaniert" or "EFH_E" holds."""
-    folded = fold(word)
+    folded = _folded(word)
     if folded in _NOT_KNOWN:
         return "", "", np.nan
     if folded in _uses():
@@ -137,7 +142,7 @@ def building(word: str) -> tuple[str, str, float] | None:
 
 def state(word: str) -> str | None:
     answers = dict.fromkeys(map(fold, _YES), "refurbished") | dict.fromkeys(NO, "unrefurbished")
-    return "" if fold(word) in _NOT_KNOWN else (_states() | answers).get(fold(word))
+    return "" if _folded(word) in _NOT_KNOWN else (_states() | answers).get(_folded(word))
 
 
 def standard(word: str) -> str | None:
@@ -148,10 +153,10 @@ def standard(word: str) -> str | None:
 
 def year(word: str) -> float | None:
     """A year of construction, or the middle of a class. NaN if the cell says that none is known."""
-    if fold(word) in (*_NOT_KNOWN, "0", "00", "9999"):
+    if _folded(word) in (*_NOT_KNOWN, "0", "00", "9999"):
         return np.nan
-    if fold(word) in _CLASSES:
-        return _CLASSES[fold(word)]
+    if _folded(word) in _CLASSES:
+        return _CLASSES[_folded(word)]
     text = re.sub(r"^([12])[., ](\d{3})$", r"\1\2", word.casefold())
     years = [int(found) for found in re.findall(r"(?<!\d)(?:1\d|20)\d\d(?!\d)", text)]
     if short := re.fullmatch(r"(\d\d)\d\d ?[-–/] ?(\d\d)", text):
