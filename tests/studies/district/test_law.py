@@ -15,9 +15,10 @@ from koppel.studies.district import (
     scenario_rules,
     terms,
 )
+from koppel.studies.district import _acts as acts
 from koppel.studies.district._account import Account
 from koppel.studies.district._dispatch import _solve
-from koppel.studies.district._law import law_table
+from koppel.studies.district._rules import law_table
 from koppel.studies.district._setup import Setup
 from koppel.studies.district._steering import Pieces, steered
 
@@ -86,13 +87,13 @@ def test_every_item_has_a_source_a_date_and_a_status_and_can_be_changed():
     ],
 )
 def test_bonus_by_slice_and_none_without_a_tender(chp_mw, eur_per_mwh):
-    assert LAW.bonus(chp_mw) == pytest.approx(eur_per_mwh)
+    assert acts.bonus(LAW, chp_mw) == pytest.approx(eur_per_mwh)
 
 
 def test_an_award_pays_in_the_tenders_range_only():
     law = LAW.replace(has_tender_award=True)
-    assert [law.bonus(mw) for mw in (0.5, 2, 50)] == pytest.approx([51, 50.2, 50.2])
-    assert LAW.replace(bonus_eur_per_mwh=70).bonus(2) == 70
+    assert [acts.bonus(law, mw) for mw in (0.5, 2, 50)] == pytest.approx([51, 50.2, 50.2])
+    assert acts.bonus(LAW.replace(bonus_eur_per_mwh=70), 2) == 70
 
 
 def test_units_of_one_site_count_as_one(run):
@@ -102,9 +103,9 @@ def test_units_of_one_site_count_as_one(run):
 
 
 def test_bonus_hours_fall_by_year_and_end_at_30000():
-    assert [*LAW.bonus_hours(8000)] == [3300, 3100, 2900, 2700, *[2500] * 7, 500, *[0] * 8]
-    assert [*LAW.bonus_hours(2000)] == [2000] * 15 + [0] * 5
-    assert [*LAW.replace(first_year=2029).bonus_hours(2600)[:2]] == [2600, 2500]
+    assert [*acts.bonus_hours(LAW, 8000)] == [3300, 3100, 2900, 2700, *[2500] * 7, 500, *[0] * 8]
+    assert [*acts.bonus_hours(LAW, 2000)] == [2000] * 15 + [0] * 5
+    assert [*acts.bonus_hours(LAW.replace(first_year=2029), 2600)[:2]] == [2600, 2500]
 
 
 @pytest.mark.parametrize("award", [{"bonus_eur_per_mwh": 50.2}, {"has_tender_award": True}])
@@ -191,12 +192,12 @@ def test_given_levies_replace_all_charges_on_power(run):
 @pytest.mark.parametrize("scop", [2.5, 3, 4.5])
 def test_heat_pump_support_is_the_programmes_formula(scop):
     cents = (5.5 - (6.8 - 17 / scop) * 0.75) * scop / (scop - 1)
-    assert LAW.heat_pump_support(scop) == pytest.approx(10 * cents)
+    assert acts.heat_pump_support(LAW, scop) == pytest.approx(10 * cents)
 
 
 def test_heat_pump_support_has_a_least_scop_and_a_highest_rate():
-    assert LAW.heat_pump_support(2.49) == 0
-    assert LAW.replace(bew_least_scop=2).heat_pump_support(2) == 92
+    assert acts.heat_pump_support(LAW, 2.49) == 0
+    assert acts.heat_pump_support(LAW.replace(bew_least_scop=2), 2) == 92
 
 
 @pytest.mark.parametrize("price", [200.0, 20.0])
@@ -244,7 +245,7 @@ def test_investment_grant_is_for_renewable_units_and_their_store(run, changes, g
     ],
 )
 def test_store_grant(invest_eur, m3, chp, renewable, eur):
-    assert LAW.store_grant_eur(invest_eur, m3, chp, renewable) == pytest.approx(eur)
+    assert acts.store_grant_eur(LAW, invest_eur, m3, chp, renewable) == pytest.approx(eur)
 
 
 def test_a_store_on_chp_gets_that_grant_and_one_on_a_boiler_none(run):

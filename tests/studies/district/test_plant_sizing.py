@@ -18,6 +18,7 @@ from koppel.studies.district import (
     scenario_series,
     with_weather,
 )
+from koppel.studies.district import _acts as acts
 from koppel.studies.district.sizing import Candidates, cheapest_plants, highest_share, with_peak
 from koppel.studies.district.sizing._site import Site
 
@@ -122,7 +123,7 @@ def test_the_programme_pays_an_award_for_its_own_yearly_hours(town):
     )
     paid_h = [3500] * 8 + [2000] + [0] * 11
     bonus_eur = (without - with_it) * town["heat_mw"].sum()
-    assert bonus_eur == pytest.approx(50.2 * LAW.weights() @ paid_h, rel=1e-3)
+    assert bonus_eur == pytest.approx(50.2 * acts.weights(LAW) @ paid_h, rel=1e-3)
 
 
 @pytest.mark.slow

@@ -2,9 +2,8 @@
 
 from koppel.studies.district._dispatch import dispatch, rule_error_eur_per_mwh
 from koppel.studies.district._economics import Outcome, evaluate
-from koppel.studies.district._law import Law
 from koppel.studies.district._plant import CONCEPTS, Plant, concept
-from koppel.studies.district._rules import SCENARIOS, Rules, scenario_rules
+from koppel.studies.district._rules import SCENARIOS, Law, Rules, scenario_rules
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._weather import with_weather
 from koppel.studies.district.series import scenario_series

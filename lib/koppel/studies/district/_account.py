@@ -8,7 +8,8 @@ import numpy as np
 
 from koppel._schema import Array
 from koppel.models.chp_field import Corners
-from koppel.studies.district._law import Law
+from koppel.studies.district import _acts as acts
+from koppel.studies.district._rules import Law
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Setup
 from koppel.studies.district.units import AnyUnit, ChpUnit
@@ -58,7 +59,7 @@ class Account:
         self.electric = sorted(electric, key=lambda unit: -self._cop(unit))
         """The units that draw power, the most efficient first."""
         self.rating_mw = sum(unit.rating_mw(sizes[unit.name]) for unit in self.chp)
-        self.bonus_eur_per_mwh = law.bonus(self.rating_mw)
+        self.bonus_eur_per_mwh = acts.bonus(law, self.rating_mw)
         self.chp_mw = sum(float(setup.rated(unit).power) for unit in self.chp)
         """Electric capacity while all heat is taken, to which full-load hours refer."""
         self.has_bonus = setup["price_eur_per_mwh"] > law.bonus_above_eur_per_mwh
@@ -81,7 +82,7 @@ class Account:
     def support_eur_per_mwh(self, unit: AnyUnit) -> float:
         """BEW's rate on the heat that comes from the sun or from a heat pump's source."""
         if unit.name in self.scop:
-            return self.law.heat_pump_support(self.scop[unit.name])
+            return acts.heat_pump_support(self.law, self.scop[unit.name])
         return self.law.bew_solar_eur_per_mwh if unit.kind == "solar" else 0.0
 
     def power_to_heat(self, unit: ChpUnit) -> Array:
@@ -89,7 +90,7 @@ class Account:
         return full.power / full.heat
 
     def bonus_eur(self, full_load_h: float) -> float:
-        paid_h = self.law.weights() @ self.law.bonus_hours(full_load_h, self.rating_mw)
+        paid_h = acts.weights(self.law) @ acts.bonus_hours(self.law, full_load_h, self.rating_mw)
         return float(self.bonus_eur_per_mwh * self.chp_mw * paid_h)
 
     def settle(self, flows: Flows) -> Settlement:
@@ -99,7 +100,10 @@ class Account:
         bought_mwh, peak_mw = sum(mwh.values()), float(np.max(sum(drawn.values())))
         grid, first = (
             {name: eur * own / (bought_mwh or 1.0) for name, own in mwh.items()}
-            for eur in (law.grid_fee_eur(bought_mwh, peak_mw), law.first_power_eur(bought_mwh))
+            for eur in (
+                acts.grid_fee_eur(law, bought_mwh, peak_mw),
+                acts.first_power_eur(law, bought_mwh),
+            )
         )
         support, capped = {}, set()
         for unit in setup.plant.units:
@@ -134,7 +138,7 @@ class Account:
             hourly += starts @ self.setup.start_eur(unit)
         year = self.settle(flows)
         fees = sum(year.grid_eur.values()) + sum(year.first_power_eur.values())
-        support = self.law.supported_share() * sum(year.support_eur.values())
+        support = acts.supported_share(self.law) * sum(year.support_eur.values())
         return float(self.repeats * hourly + fees - support - year.bonus_eur)
 
     def _cop(self, unit: AnyUnit) -> float:

@@ -15,9 +15,8 @@ from koppel.studies.district import _milp, _steering
 from koppel.studies.district._account import Account
 from koppel.studies.district._audit import audit, starts
 from koppel.studies.district._economics import evaluate
-from koppel.studies.district._law import Law
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import Rules
+from koppel.studies.district._rules import Law, Rules
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Operation, Setup
 from koppel.studies.district._shortfall import check_met, check_reach

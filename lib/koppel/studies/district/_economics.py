@@ -8,15 +8,14 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.models.finance import annuity_factor
+from koppel.studies.district import _acts as acts
 from koppel.studies.district._account import YEAR_H, Account, flows_of
-from koppel.studies.district._law import Law
 from koppel.studies.district._plant import STORE_NAME, Plant
-from koppel.studies.district._rules import Rules
+from koppel.studies.district._rules import Law, Rules
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Setup
 from koppel.studies.district.units import DEFAULTS
 
-_RENEWABLE = ("heat_pump", "solar", "waste_heat", "wood_boiler")
 _ByUnit = dict[str, float]
 
 
@@ -145,11 +144,7 @@ def _aid_of_report(setup: Setup, schedule: Schedule, invest: _ByUnit) -> _Aid:
         for unit in setup.plant.units
         if unit.kind == "chp"
     }
-    grant = min(
-        rules.grant_eur_per_m3 * _store_m3(setup.plant),
-        rules.grant_max_share * invest.get(STORE_NAME, 0.0),
-        rules.grant_max_eur,
-    )
+    grant = acts.store_grant_eur(rules, invest.get(STORE_NAME, 0.0), _store_m3(setup.plant))
     return _Aid({STORE_NAME: grant}, bonus, {}, 0.0, {})
 
 
@@ -158,20 +153,22 @@ def _aid_by_law(account: Account, schedule: Schedule, invest: _ByUnit) -> _Aid:
     setup, law, totals = account.setup, account.law, schedule.totals()
     year, worth = account.settle(flows_of(schedule)), 1 / annuity_factor(law.interest, law.life_a)
     chp = [unit.name for unit in account.chp]
-    green = [unit.name for unit in setup.plant.units if unit.kind in _RENEWABLE]
+    green = [unit.name for unit in setup.plant.units if unit.kind in acts.BEW_KINDS]
     sold_mwh = totals.loc[chp, "power_mwh"]
     bonus = {n: worth * year.bonus_eur * sold_mwh[n] / (sold_mwh.sum() or 1.0) for n in chp}
 
     store_eur, shares = invest.get(STORE_NAME, 0.0), totals["heat_share"]
-    for_store = law.store_grant_eur(
-        store_eur, _store_m3(setup.plant), shares[chp].sum(), shares[green].sum()
+    for_store = acts.store_grant_eur(
+        law, store_eur, _store_m3(setup.plant), shares[chp].sum(), shares[green].sum()
     )
     takes_bew = bool(green) and law.bew_invest_share * store_eur > for_store
     eligible = {name: invest[name] for name in green + [STORE_NAME] * takes_bew}
     grant = _at_most(
         {n: law.bew_invest_share * eur for n, eur in eligible.items()}, law.bew_max_eur
     )
-    support = {name: worth * law.supported_share() * eur for name, eur in year.support_eur.items()}
+    support = {
+        name: worth * acts.supported_share(law) * eur for name, eur in year.support_eur.items()
+    }
     if law.bew_gap_eur is not None:
         grant = _at_most(grant, law.bew_gap_eur)
         support = _at_most(support, law.bew_gap_eur - sum(grant.values()))

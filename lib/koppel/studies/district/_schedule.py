@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from koppel.studies.district._acts import GRID_SHARE, TARGETS, counted_share
 from koppel.studies.district._plant import STORE_NAME, Plant
-from koppel.studies.district._renewable import GRID_SHARE, TARGETS, counted_share
 from koppel.studies.district._rules import Rules
 from koppel.studies.district.units import BoilerUnit
 

@@ -13,9 +13,9 @@ from koppel._schema import Array
 from koppel.data.timeaxis import step_of
 from koppel.models.chp_field import Corners
 from koppel.solvers import _commitment as commitment
-from koppel.studies.district._law import Law
+from koppel.studies.district import _acts as acts
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import Rules
+from koppel.studies.district._rules import Law, Rules
 from koppel.studies.district.units import DEFAULTS, AnyUnit, BoilerUnit
 
 _NEEDED = ("heat_mw", "supply_c", "price_eur_per_mwh", "gas_eur_per_mwh")
@@ -96,8 +96,7 @@ class Setup:
 
     @property
     def co2_eur_per_t(self) -> float:
-        rules = self.rules
-        return rules.co2_price(self.firing_mw) if isinstance(rules, Law) else rules.co2_eur_per_t
+        return acts.co2_price(self.rules, self.firing_mw)
 
     def fuel_eur_per_mwh(self, unit: AnyUnit) -> dict[str, Array]:
         """The `fuel` itself, its `co2` and its `tax` in each hour, per net calorific value."""
@@ -107,7 +106,9 @@ class Setup:
             return {"fuel": nothing + unit.fuel_eur_per_mwh, "co2": nothing, "tax": nothing}
         if isinstance(rules, Law):
             rated = self.rated(unit) if unit.kind == "chp" else None
-            tax = rules.gas_tax(float((rated.power + rated.heat) / rated.fuel) if rated else None)
+            tax = acts.gas_tax(
+                rules, float((rated.power + rated.heat) / rated.fuel) if rated else None
+            )
             price = (price + rules.gas_grid_eur_per_mwh) / rules.gas_net_share
             tax /= rules.gas_net_share
         else:
@@ -177,7 +178,7 @@ class Setup:
 
     def _levies(self, unit: AnyUnit) -> float:
         if isinstance(self.rules, Law):
-            return self.rules.levies(heat_pump=unit.kind == "heat_pump")
+            return acts.levies(self.rules, heat_pump=unit.kind == "heat_pump")
         return self.rules.levies_eur_per_mwh
 
     def _refuse(self, bad: pd.Series, name: str, why: str) -> None:

@@ -15,9 +15,10 @@ import pandas as pd
 from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.models.chp_field import Corners
+from koppel.studies.district import _acts as acts
 from koppel.studies.district._account import Account, Flows, Settlement, flows_of
-from koppel.studies.district._law import Law
 from koppel.studies.district._peak import BARRED_EUR_PER_MWH, PowerDemand
+from koppel.studies.district._rules import Law
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Setup
 
@@ -103,7 +104,7 @@ def most_saving_eur(
     support and for each pair of grid fees, then cost no more than any true plan.
     """
     law, flows = account.law, flows_of(schedule)
-    year, early = account.settle(flows), law.supported_share()
+    year, early = account.settle(flows), acts.supported_share(law)
     shares = min(
         ((first, later) for first in _SHARES for later in _SHARES),
         key=lambda pair: _bonus_slack_eur(account, pair[0], pair[1], year.bonus_full_load_h),
@@ -112,15 +113,15 @@ def most_saving_eur(
     most_mwh = -account.repeats * sum(
         account.setup.corners(unit).power.min(axis=1).sum() for unit in account.electric
     )
-    pairs = (False, True) if account.electric and law.grid_fee_eur(1, 1) else (False,)
+    pairs = (False, True) if account.electric and acts.grid_fee_eur(law, 1, 1) else (False,)
     known: dict[Pieces, float] = {}
 
     def least_eur(pieces: Pieces) -> float:
         if pieces not in known:
             # The peak is no lower than any weighted mean, and the first power's levy is concave.
             borne = 1 - _refunded(account, pieces)
-            per_mwh = borne * law.first_power_eur(most_mwh) / (most_mwh or 1.0)
-            per_mw = borne * law.grid_prices(long_use=pieces.long_use)[1]
+            per_mwh = borne * acts.first_power_eur(law, most_mwh) / (most_mwh or 1.0)
+            per_mw = borne * acts.grid_prices(law, long_use=pieces.long_use)[1]
             relaxed = solve(setup := steered(account, pieces, per_mwh))
             if per_mw and account.settle(free := flows_of(relaxed)).peak_mw:
                 demand = PowerDemand(account, setup, free, _lasting_store_mw(setup))
@@ -143,9 +144,9 @@ def _pieces(account: Account, year: Settlement, bonus_share: float) -> Pieces:
     has_fees = bool(account.electric) and law.levies_eur_per_mwh is None
     return Pieces(
         bonus_share,
-        law.supported_share(),
+        acts.supported_share(law),
         year.capped,
-        has_fees and law.is_long_use(year.bought_mwh, year.peak_mw),
+        has_fees and acts.is_long_use(law, year.bought_mwh, year.peak_mw),
         has_fees and year.bought_mwh < law.special_levy_first_mwh,
     )
 
@@ -169,14 +170,18 @@ def _with_lower_peak(
 ) -> Pieces | None:
     """The limit on the power drawn that promises to save most, if one promises enough."""
     law, year = account.law, account.settle(flows := flows_of(schedule))
-    if not (year.peak_mw and law.grid_fee_eur(0, 1)):
+    if not (year.peak_mw and acts.grid_fee_eur(law, 0, 1)):
         return None
     demand, steered_fee = PowerDemand(account, setup, flows, store_mw), _fee(law, pieces)
     costs = {}
     for level_mw in demand.levels_mw:
         cut_mwh, lost_eur = demand.cut(level_mw)
         mwh = max(year.bought_mwh - cut_mwh, 0.0)
-        fees = law.grid_fee_eur(mwh, level_mw) + law.first_power_eur(mwh) - steered_fee * mwh
+        fees = (
+            acts.grid_fee_eur(law, mwh, level_mw)
+            + acts.first_power_eur(law, mwh)
+            - steered_fee * mwh
+        )
         costs[float(level_mw), mwh] = lost_eur + (1 - _refunded(account, pieces)) * fees
     level_mw, mwh = best = min(costs, key=costs.__getitem__)
     if [*costs.values()][-1] - costs[best] <= least_gain_eur:
@@ -192,8 +197,8 @@ def _lasting_store_mw(setup: Setup) -> float:
 
 
 def _fee(law: Law, pieces: Pieces) -> float:
-    per_mwh, _ = law.grid_prices(long_use=pieces.long_use)
-    return per_mwh + pieces.first_power * law.first_power_eur(1)
+    per_mwh, _ = acts.grid_prices(law, long_use=pieces.long_use)
+    return per_mwh + pieces.first_power * acts.first_power_eur(law, 1)
 
 
 def _next_share(account: Account, responses: dict[float, float]) -> float:
@@ -211,15 +216,17 @@ def _by_year(account: Account, first: float, later: float) -> Array:
 def _bonus_rest_eur(account: Account, first: float, later: float) -> float:
     """The most that the bonus can pay beyond these shares of it on every hour: a knapsack."""
     law = account.law
-    worth = law.weights() * (1 - _by_year(account, first, later))
+    worth = acts.weights(law) * (1 - _by_year(account, first, later))
     order = np.argsort(-worth, kind="stable")
-    used = np.minimum(law.yearly_bonus_hours(account.rating_mw)[order].cumsum(), law.bonus_life_h)
+    used = np.minimum(
+        acts.yearly_bonus_hours(law, account.rating_mw)[order].cumsum(), law.bonus_life_h
+    )
     paid_h = worth[order] @ np.diff(used, prepend=0.0)
     return float(account.bonus_eur_per_mwh * account.chp_mw * paid_h)
 
 
 def _bonus_slack_eur(account: Account, first: float, later: float, full_load_h: float) -> float:
     """By how much those shares and the rest overrate the bonus; zero where they are its slope."""
-    share = account.law.weights() @ _by_year(account, first, later)
+    share = acts.weights(account.law) @ _by_year(account, first, later)
     linear = share * account.bonus_eur_per_mwh * account.chp_mw * full_load_h
     return float(linear + _bonus_rest_eur(account, first, later) - account.bonus_eur(full_load_h))

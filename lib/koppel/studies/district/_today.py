@@ -5,7 +5,7 @@ import pandas as pd
 from koppel.data.parameters import read_values
 from koppel.data.prices import day_ahead_price
 from koppel.data.timeaxis import german_year, onto_axis
-from koppel.studies.district._law import law_table
+from koppel.studies.district._rules import law_table
 
 YEAR = 2024
 OF_THE_GRID = ["price_eur_per_mwh", "overall_t_per_mwh", "displaced_t_per_mwh", "renewable_share"]

@@ -9,10 +9,10 @@ import pandas as pd
 
 from koppel._errors import InputError, unknown
 from koppel.data._mappings import read_mapping
+from koppel.studies.district import _acts as acts
 from koppel.studies.district._account import Account, flows_of
-from koppel.studies.district._law import Law, law_table
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import LAW, Rules, scenario_rules
+from koppel.studies.district._rules import LAW, Law, Rules, law_table, scenario_rules
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Setup
 
@@ -113,7 +113,7 @@ def prices_used(schedule: Schedule) -> dict[str, float]:
         eur = account.repeats * hourly + sum(
             [*year.grid_eur.values(), *year.first_power_eur.values()]
         )
-        first = rules.levies(heat_pump=False) + rules.first_power_eur(1)
+        first = acts.levies(rules, heat_pump=False) + acts.first_power_eur(rules, 1)
         levies = eur / year.bought_mwh if year.bought_mwh else first
     return {
         "gas_eur_per_mwh": float(schedule.series["gas_eur_per_mwh"].mean()),
@@ -161,13 +161,15 @@ def law_remarks(schedule: Schedule) -> list[str]:
             f"The Technikkatalog lacks, so the costs of units.csv stay: {', '.join(old)}."
         )
     if account.chp and account.bonus_eur_per_mwh:
-        paid_h = law.bonus_hours(year.bonus_full_load_h, account.rating_mw)
+        paid_h = acts.bonus_hours(law, year.bonus_full_load_h, account.rating_mw)
         remarks.append(
             f"CHP of {account.rating_mw:.3g} MW earns its bonus on {paid_h[0]:,.0f} of "
             f"{year.bonus_full_load_h:,.0f} full-load hours in the first year, and for "
             f"{(paid_h > 0).sum()} years."
         )
-    elif account.chp and law.bonus_eur_per_mwh is None and law.needs_tender(account.rating_mw):
+    elif (
+        account.chp and law.bonus_eur_per_mwh is None and acts.needs_tender(law, account.rating_mw)
+    ):
         remarks.append(
             f"CHP of {account.rating_mw:.3g} MW gets no bonus without an award from a tender. "
             "If you hold one, give its rate as bonus_eur_per_mwh."
@@ -178,13 +180,13 @@ def law_remarks(schedule: Schedule) -> list[str]:
             f"The site can burn {setup.firing_mw:,.1f} MW and pays the {kind} CO2 price."
         )
     if year.peak_mw and law.levies_eur_per_mwh is None:
-        pair = "long" if law.is_long_use(year.bought_mwh, year.peak_mw) else "short"
+        pair = "long" if acts.is_long_use(law, year.bought_mwh, year.peak_mw) else "short"
         remarks.append(
             f"It draws up to {year.peak_mw:.3g} MW for {year.bought_mwh / year.peak_mw:,.0f} hours "
             f"of use, and pays the grid fees for {pair} use."
         )
     for name, scop in account.scop.items() if law.bew_a else ():
-        if not (rate := law.heat_pump_support(scop)):
+        if not (rate := acts.heat_pump_support(law, scop)):
             verdict = (
                 f"at a mean supply of {setup['supply_c'].mean():.0f} °C. That is below "
                 f"{law.bew_least_scop:g}, so it gets no operating support"

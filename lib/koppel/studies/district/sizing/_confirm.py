@@ -13,8 +13,8 @@ import yaml
 from koppel.solvers import SolverError
 from koppel.studies.district._dispatch import dispatch
 from koppel.studies.district._economics import Outcome, evaluate
-from koppel.studies.district._law import Law
 from koppel.studies.district._plant import HeatStore, Plant, priced
+from koppel.studies.district._rules import Law
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._shortfall import UnmetLoadError
 from koppel.studies.district.sizing._candidates import Sizes

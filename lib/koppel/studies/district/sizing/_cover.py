@@ -10,6 +10,7 @@ from koppel._errors import InputError
 from koppel._jit import kernel
 from koppel._schema import Array
 from koppel.solvers._commitment import Store
+from koppel.studies.district import _acts as acts
 from koppel.studies.district._shortfall import UnmetLoadError
 from koppel.studies.district.sizing._candidates import Sizes
 from koppel.studies.district.sizing._site import Site
@@ -106,7 +107,7 @@ def enlarged(site: Site, sizes: Sizes, fossil_mwh: float, reserve_mw: float = 0.
                 dearer = site.capital_eur(name, size) - site.capital_eur(name, sizes[name])
                 if name in site.offers:  # It also raises the peak of the power drawn.
                     drawn_mw = max(-site.offers[name].power.min(), 0) * (size - sizes[name])
-                    dearer += site.law.grid_prices(long_use=True)[1] * drawn_mw
+                    dearer += acts.grid_prices(site.law, long_use=True)[1] * drawn_mw
                 gains[name, size] = gain / max(dearer, 1e-9)
         if not gains:
             break

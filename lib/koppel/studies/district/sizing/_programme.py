@@ -11,6 +11,7 @@ import numpy as np
 
 from koppel._schema import Array
 from koppel.solvers._sparse import Columns, Solution, Sparse, Terms, times
+from koppel.studies.district import _acts as acts
 from koppel.studies.district.sizing._candidates import Sizes
 from koppel.studies.district.sizing._days import Days, typical_days
 from koppel.studies.district.sizing._site import Offer, Site
@@ -141,9 +142,9 @@ class Programme:
         """The rate of the piece's largest plant, on the full-load hours that a year can be paid."""
         law, electric, size = self.site.law, self.site.electric_share(name), self._sizes[name]
         chp_mw = electric * size.ends[1:] + self.site.other_chp_mw(name)
-        most_h = np.array([law.yearly_bonus_hours(mw).mean() for mw in chp_mw])
+        most_h = np.array([acts.yearly_bonus_hours(law, mw).mean() for mw in chp_mw])
         eur_per_mw = [
-            law.bonus(mw) * law.weights() @ law.bonus_hours(hours, mw)
+            acts.bonus(law, mw) * acts.weights(law) @ acts.bonus_hours(law, hours, mw)
             for mw, hours in zip(chp_mw, most_h, strict=True)
         ]
         rates = electric * np.array(eur_per_mw) / np.maximum(most_h, 1.0)
@@ -215,11 +216,13 @@ class Programme:
         model.require([(1, peak), (-most_mw, self._pair)], high=0, rows=(2,))
         most_h = np.array([law.grid_split_h, len(self.site.load_mw)])
         model.require([(1, mwh), (-most_h, peak)], high=0, rows=(2,))
-        per_mwh, per_mw = np.transpose([law.grid_prices(long_use=long) for long in (False, True)])
+        per_mwh, per_mw = np.transpose(
+            [acts.grid_prices(law, long_use=long) for long in (False, True)]
+        )
         # The levy on a year's first power: long use pays it about in full, short use by the MWh.
-        first_eur = law.first_power_eur(_USUAL_POWER * self.site.heat_mwh)
+        first_eur = acts.first_power_eur(law, _USUAL_POWER * self.site.heat_mwh)
         fee: Terms = [(per_mwh, mwh), (per_mw, peak), (first_eur, self._pair[1])]
-        fee.append((law.first_power_eur(1), mwh[0]))
+        fee.append((acts.first_power_eur(law, 1), mwh[0]))
         self._costs += fee
 
         own_fees = model.variables(len(offers))
@@ -233,7 +236,7 @@ class Programme:
                 price = self.days.typical(offer.power_eur_per_mwh)[..., None]
                 paid = [*self._year(times(-price, power[name])), (1, own_fee)]
                 model.require([*times(law.bew_power_cost_share, paid), (-1, support)], low=0)
-            self._costs.append((-law.supported_share(), support))
+            self._costs.append((-acts.supported_share(law), support))
 
     def _year(self, flow: Terms) -> Terms:
         return times(self._hours, flow)

@@ -11,10 +11,11 @@ from koppel._schema import Array
 from koppel.models.chp_field import Corners
 from koppel.models.finance import annuity_factor
 from koppel.solvers._commitment import Store
+from koppel.studies.district import _acts as acts
 from koppel.studies.district._account import Account
-from koppel.studies.district._law import Law
+from koppel.studies.district._acts import counted_share
 from koppel.studies.district._plant import Plant, priced
-from koppel.studies.district._renewable import counted_share
+from koppel.studies.district._rules import Law
 from koppel.studies.district._setup import Setup
 from koppel.studies.district.sizing._candidates import Candidates, Sizes
 from koppel.studies.district.units import ChpUnit
@@ -132,12 +133,7 @@ class Site:
             return 0.0
         law, part = self.law, priced(self.by_name[name].sized(size), size)
         invest_eur, fixed_eur = part.capital(size)
-        is_granted = name in self.stores or part.kind in (
-            "heat_pump",
-            "solar",
-            "waste_heat",
-            "wood_boiler",
-        )
+        is_granted = name in self.stores or part.kind in acts.BEW_KINDS
         own_life = annuity_factor(law.interest, part.life_a or law.life_a)
         spread = min(own_life, annuity_factor(law.interest, law.life_a))  # A renewal gets no grant.
         granted = is_granted * law.bew_invest_share * spread
