@@ -52,7 +52,7 @@ def test_no_plant_on_a_grid_of_sizes_is_cheaper(town):
     (best,) = cheapest_plants(candidates, mild, LAW, [0])
     for wood, pump in itertools.product([1.5, 3], [0, 3, 6, 9]):
         sizes = {"Wood boiler": wood, "Air heat pump": pump, "Boiler": 20 - wood - 0.7 * pump}
-        other = evaluate(dispatch(candidates.plant(sizes, 20), mild, LAW))
+        other = evaluate(dispatch(Site(candidates, mild, LAW, 0.8).plant(sizes), mild, LAW))
         assert best.outcome.annual_cost_eur < 1.005 * other.annual_cost_eur
 
 

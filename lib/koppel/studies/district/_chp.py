@@ -60,10 +60,8 @@ class ChpUnit(Unit):
         supply_c = np.array([*RATING_C, *(c for table in tables for c in table)])
         with np.errstate(all="ignore"):
             corners = self._unit_field(supply_c).corners()
-        if (
-            _at(self.least_efficiency, supply_c) * self.min_load
-            >= _at(self.full_efficiency, supply_c)
-        ).any():
+        least_power = _at(self.least_efficiency, supply_c) * self.min_load
+        if (least_power >= _at(self.full_efficiency, supply_c)).any():
             raise field_error("gives as much power as full load does", "min_load")
         if not (corners.heat[:, 1:3] > 0).all():
             raise field_error("leaves no heat, with the efficiencies", "least_flue_loss")

@@ -8,18 +8,16 @@ _curves = table("district/cost_curves")
 
 
 class Costs(NamedTuple):
-    """Per MW of a unit, or per m³ of a store."""
+    """In €, € a year, €/MWh and years. The first two are per MW of a unit, or m³ of a store."""
 
-    invest_eur: float
-    fixed_eur_per_a: float
-    variable_eur_per_mwh: float | None
-    life_a: float
+    invest: float
+    fixed: float
+    variable: float | None
+    life: float
 
     def times(self, factor: float) -> Self:
         """The same for another measure of size."""
-        return self._replace(
-            invest_eur=factor * self.invest_eur, fixed_eur_per_a=factor * self.fixed_eur_per_a
-        )
+        return self._replace(invest=factor * self.invest, fixed=factor * self.fixed)
 
 
 def catalogue_costs(technology: str | None, size: float) -> Costs | None:

@@ -71,9 +71,9 @@ class HeatPumpUnit(Unit):
         return share if self.min_source_c is None else share * (source_c >= self.min_source_c)
 
     def corners(self, heat_mw: float, supply_c: Array, hourly: Hourly = None) -> Corners:
-        heat = self._heat_range(heat_mw, supply_c, hourly)
+        fuel, _, heat = super().corners(heat_mw, supply_c, hourly)
         cops = np.outer(self.cop(supply_c, hourly), [self.min_load_cop_share, 1.0])
-        return Corners(np.zeros_like(heat), -heat / cops, heat)
+        return Corners(fuel, -heat / cops, heat)
 
     def rating_mw(self, heat_mw: float) -> float:
         sink_c = np.minimum(RATING_C, self.max_supply_c or np.inf)
@@ -84,12 +84,9 @@ class HeatPumpUnit(Unit):
         return listed and listed.times(heat_mw / self._costed_mw(heat_mw))
 
     def capital(self, heat_mw: float) -> tuple[float, float]:
-        (invest, fixed), pump_mw = self._per_mw(heat_mw), self._costed_mw(heat_mw)
-        boiler_mw = self.boiler_size * heat_mw
-        return (
-            invest * pump_mw + self.boiler_eur_per_mw * boiler_mw,
-            fixed * pump_mw + self.boiler_eur_per_mw_a * boiler_mw,
-        )
+        invest, fixed = super().capital(heat_mw)
+        mw = self.boiler_size * heat_mw
+        return invest + self.boiler_eur_per_mw * mw, fixed + self.boiler_eur_per_mw_a * mw
 
     def _costed_mw(self, heat_mw: float) -> float:
         return heat_mw if self.costs_per_heat else self.rating_mw(heat_mw)

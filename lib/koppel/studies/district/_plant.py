@@ -1,7 +1,8 @@
 """A plant: its units and its store. Read from YAML or TOML."""
 
 from collections import Counter
-from typing import Annotated, Any, Self, TypeVar, cast
+from collections.abc import Sequence
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -12,17 +13,16 @@ from koppel.data._catalogue import table
 from koppel.data._documents import Document
 from koppel.solvers._commitment import Store
 from koppel.studies.district._costs import Costs, catalogue_costs
-from koppel.studies.district._unit import Costed
+from koppel.studies.district._unit import Part
 from koppel.studies.district.units import DEFAULTS, AnyUnit, as_unit
 
 CONCEPTS = ("A1", "A2", "A3", "A4", "A5", "A3+", "A5+")
 """The plant concepts of the ENKF report."""
 STORE_NAME = "Heat store"
 _PIT_WINDOW_H = 12  # of the highest flow; see docs/district.md
-_Part = TypeVar("_Part", bound="AnyUnit | HeatStore")
 
 
-class HeatStore(Costed):
+class HeatStore(Part):
     """A fully mixed store of hot water. Give the size as `capacity_mwh`, `volume_m3` or `hours`.
 
     Its `type` is `tank`, the default, or `pit`, a seasonal store in the ground.
@@ -30,6 +30,7 @@ class HeatStore(Costed):
 
     catalogue = table("district/stores")
     _costs = ("invest_eur_per_mwh", "fixed_eur_per_mwh_a", "life_a")
+    _sizes = ("capacity_mwh", "hours", "volume_m3")
 
     capacity_mwh: Positive | None = None
     volume_m3: Positive | None = None
@@ -55,12 +56,6 @@ class HeatStore(Costed):
     kwh_per_m3: Positive = DEFAULTS["store_kwh_per_m3"]
     """For the grant and the Technikkatalog's costs, which go by volume."""
 
-    @model_validator(mode="after")
-    def _has_one_size(self) -> Self:
-        if [self.capacity_mwh, self.hours, self.volume_m3].count(None) != 2:
-            raise field_error("give either capacity_mwh or hours or volume_m3")
-        return self
-
     def catalogue_costs(self, capacity_mwh: float) -> Costs | None:
         """The Technikkatalog's costs per MWh. They go by volume: its stores are cooled further."""
         m3_per_mwh = 1000 / self.kwh_per_m3
@@ -69,7 +64,7 @@ class HeatStore(Costed):
 
     def capital(self, capacity_mwh: float) -> tuple[float, float]:
         """The investment in €, and the fixed cost in € a year."""
-        store = priced(self, capacity_mwh) if self.type == "pit" else self
+        store = self.priced(capacity_mwh) if self.type == "pit" else self
         return store.invest_eur_per_mwh * capacity_mwh, store.fixed_eur_per_mwh_a * capacity_mwh
 
 
@@ -82,19 +77,13 @@ def _one_store(given: Any) -> Any:
     return given
 
 
-def priced(part: _Part, size: float) -> _Part:
-    """A unit or store with the catalogue's costs in place of those that were left open."""
-    if (listed := part.catalogue_costs(size)) is None:
-        return part
-    values = {
-        "invest": listed.invest_eur,
-        "fixed": listed.fixed_eur_per_a,
-        "variable": listed.variable_eur_per_mwh,
-        "life": listed.life_a,
-    }
-    costs = {name: values[name.partition("_")[0]] for name in part.open_costs()}
-    known = {name: cost for name, cost in costs.items() if cost is not None}
-    return cast("_Part", part.replace(**known))
+def check_names(units: Sequence[Any], stores: Sequence[Any] = ()) -> None:
+    """There must be a unit, and results must be able to tell the parts apart."""
+    if not units:
+        raise field_error("needs at least one unit", "units")
+    for name, count in Counter([STORE_NAME, *(one.name for one in (*units, *stores))]).items():
+        if count > 1:
+            raise field_error(f"{name!r} occurs {count} times: give each its own `name`", "units")
 
 
 class Plant(Document):
@@ -110,13 +99,7 @@ class Plant(Document):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        if not self.units:
-            raise field_error("needs at least one unit", "units")
-        for name, count in Counter([STORE_NAME, *(unit.name for unit in self.units)]).items():
-            if count > 1:
-                raise field_error(
-                    f"{name!r} occurs {count} times: give each its own `name`", "units"
-                )
+        check_names(self.units)
         return self
 
     def heat_mw(self) -> dict[str, float]:
@@ -131,8 +114,8 @@ class Plant(Document):
         """
         sizes = self.heat_mw()
         return self.replace(
-            units=[priced(unit, sizes[unit.name]) for unit in self.units],
-            store=self.store and priced(self.store, self.store_limits().capacity),
+            units=[unit.priced(sizes[unit.name]) for unit in self.units],
+            store=self.store and self.store.priced(self.store_limits().capacity),
         )
 
     def uncatalogued(self) -> list[str]:
@@ -148,16 +131,9 @@ class Plant(Document):
         capacity = store.capacity_mwh or by_volume or (store.hours or 0.0) * self._peak_mw()
         flow = store.flow_mw or store.flow_share * self._peak_mw()
         start = store.start_share * capacity
-        return Store(
-            capacity,
-            flow,
-            store.min_load * flow,
-            store.efficiency,
-            1 - store.loss_per_h,
-            start,
-            start,
-            _PIT_WINDOW_H * flow if store.type == "pit" else 0.0,
-        )
+        window = _PIT_WINDOW_H * flow if store.type == "pit" else 0.0
+        least, kept = store.min_load * flow, 1 - store.loss_per_h
+        return Store(capacity, flow, least, store.efficiency, kept, start, start, window)
 
     def _peak_mw(self) -> float:
         if self.peak_mw is not None:

@@ -42,22 +42,42 @@ def column(hourly: Hourly, name: str) -> Array:
     return hourly[name]
 
 
-class Costed(Entry):
-    """An entry that remembers which of its costs were given, and which come from its type."""
+class Part(Entry):
+    """A unit or store. It remembers which of its costs were given, and which come from its type."""
 
     _costs: ClassVar[tuple[str, ...]]
+    """Its cost fields. Each begins with its name in `Costs`."""
+    _sizes: ClassVar[tuple[str, ...]]
+    """The fields of which one gives its size. The first is in MW or MWh."""
 
     def __init__(self, /, **fields: Any) -> None:
         super().__init__(**fields)
         self.model_fields_set.difference_update(set(self._costs) - fields.keys())
+
+    @model_validator(mode="after")
+    def _has_one_size(self) -> Self:
+        if sum(getattr(self, name) is not None for name in self._sizes) != 1:
+            raise field_error(f"give either {' or '.join(self._sizes)}")
+        return self
 
     def open_costs(self) -> list[str]:
         """The cost fields that were left to the type."""
         given = {name for name in self.model_fields_set if getattr(self, name) is not None}
         return [name for name in self._costs if name not in given]
 
+    def catalogue_costs(self, size: float) -> Costs | None:
+        """The Technikkatalog's costs per MW of rating or MWh of capacity, if it has such a part."""
+        return catalogue_costs(self.type, size)
 
-class Unit(Costed):
+    def priced(self, size: float) -> Self:
+        """With the catalogue's costs in place of those that were left open."""
+        if (listed := self.catalogue_costs(size)) is None:
+            return self
+        costs = {name: getattr(listed, name.partition("_")[0]) for name in self.open_costs()}
+        return self.replace(**{name: cost for name, cost in costs.items() if cost is not None})
+
+
+class Unit(Part):
     """What all generators have. Give the size as `heat_mw` or as `share`."""
 
     catalogue = unit_types
@@ -90,9 +110,7 @@ class Unit(Costed):
     """Left out, that of the rules."""
 
     @model_validator(mode="after")
-    def _has_size_and_costs(self) -> Self:
-        if sum(getattr(self, name) is not None for name in self._sizes) != 1:
-            raise field_error(f"give either {' or '.join(self._sizes)}")
+    def _has_costs(self) -> Self:
         for name in ("invest_eur_per_mw", "fixed_eur_per_mw_a"):
             if getattr(self, name) is None and self.catalogue_costs(1.0) is None:
                 raise field_error("is required", name)
@@ -117,20 +135,21 @@ class Unit(Costed):
 
     def corners(self, heat_mw: float, supply_c: Array, hourly: Hourly = None) -> Corners:
         """The operating field in each hour. Power is negative where it is bought."""
-        raise NotImplementedError
+        heat = np.outer(self.available(supply_c, hourly), heat_mw * np.array([self.min_load, 1.0]))
+        return Corners(np.zeros_like(heat), np.zeros_like(heat), heat)
 
     def rating_mw(self, heat_mw: float) -> float:
         """What costs and start energy refer to."""
         return heat_mw
 
-    def catalogue_costs(self, heat_mw: float) -> Costs | None:
-        """The Technikkatalog's costs per MW of its rating, if it has such a unit."""
-        return catalogue_costs(self.type, heat_mw)
-
     def capital(self, heat_mw: float) -> tuple[float, float]:
         """The investment in €, and the fixed cost in € a year."""
-        (invest, fixed), rating_mw = self._per_mw(heat_mw), self.rating_mw(heat_mw)
-        return invest * rating_mw, fixed * rating_mw
+        invest, fixed = self.invest_eur_per_mw, self.fixed_eur_per_mw_a
+        if (invest is None or fixed is None) and (listed := self.catalogue_costs(heat_mw)):
+            invest = listed.invest if invest is None else invest
+            fixed = listed.fixed if fixed is None else fixed
+        costed_mw = self._costed_mw(heat_mw)
+        return (invest or 0.0) * costed_mw, (fixed or 0.0) * costed_mw
 
     def variable_eur(self, flows: Corners) -> Array:
         """The variable cost of these flows."""
@@ -140,13 +159,5 @@ class Unit(Costed):
     def _rated_flow(self, flows: Corners) -> Array:
         return flows.heat
 
-    def _per_mw(self, heat_mw: float) -> tuple[float, float]:
-        invest, fixed = self.invest_eur_per_mw, self.fixed_eur_per_mw_a
-        if (invest is None or fixed is None) and (listed := self.catalogue_costs(heat_mw)):
-            invest = listed.invest_eur if invest is None else invest
-            fixed = listed.fixed_eur_per_a if fixed is None else fixed
-        return invest or 0.0, fixed or 0.0
-
-    def _heat_range(self, heat_mw: float, supply_c: Array, hourly: Hourly) -> Array:
-        """The least and the most heat in each hour."""
-        return np.outer(self.available(supply_c, hourly), heat_mw * np.array([self.min_load, 1.0]))
+    def _costed_mw(self, heat_mw: float) -> float:
+        return self.rating_mw(heat_mw)

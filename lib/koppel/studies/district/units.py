@@ -1,6 +1,6 @@
 """Heat generators, whose characteristics follow the hour's supply temperature and weather."""
 
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 from pydantic import model_validator
@@ -56,9 +56,9 @@ class BoilerUnit(Unit):
         return np.ones(len(supply_c)) * share
 
     def corners(self, heat_mw: float, supply_c: Array, hourly: Hourly = None) -> Corners:
-        heat = self._heat_range(heat_mw, supply_c, hourly)
-        nothing, taken = np.zeros_like(heat), heat / self.efficiency
-        return Corners(taken, nothing, heat) if self.carrier else Corners(nothing, -taken, heat)
+        bare = super().corners(heat_mw, supply_c, hourly)
+        taken = bare.heat / self.efficiency
+        return bare._replace(fuel=taken) if self.carrier else bare._replace(power=-taken)
 
 
 class SolarUnit(Unit):
@@ -89,20 +89,10 @@ class SolarUnit(Unit):
         w_per_m2 = np.maximum(curve_heat(collector, irradiance, above_air_k), 0)
         return self.efficiency * w_per_m2 / 1e6 / _SOLAR_MW_PER_M2
 
-    def corners(self, heat_mw: float, supply_c: Array, hourly: Hourly = None) -> Corners:
-        heat = self._heat_range(heat_mw, supply_c, hourly)
-        return Corners(np.zeros_like(heat), np.zeros_like(heat), heat)
-
 
 AnyUnit = ChpUnit | HeatPumpUnit | BoilerUnit | SolarUnit
 _KINDS: dict[str, type[AnyUnit]] = {
-    "chp": ChpUnit,
-    "heat_pump": HeatPumpUnit,
-    "gas_boiler": BoilerUnit,
-    "electrode_boiler": BoilerUnit,
-    "wood_boiler": BoilerUnit,
-    "waste_heat": BoilerUnit,
-    "solar": SolarUnit,
+    kind: unit for unit in get_args(AnyUnit) for kind in get_args(unit.__annotations__["kind"])
 }
 
 
@@ -112,9 +102,10 @@ def as_unit(given: Any) -> AnyUnit:
         return given
     if not isinstance(given, dict):
         raise field_error("needs a `type` and a size, such as {type: gas_engine, heat_mw: 20}")
-    if given.get("type") is not None and str(given["type"]).strip() not in unit_types():
-        raise field_error(unknown("technology", given["type"], unit_types()), "type")
-    kind = given.get("kind", unit_types().get(str(given.get("type")).strip(), {}).get("kind"))
+    types, name = unit_types(), str(given.get("type")).strip()
+    if given.get("type") is not None and name not in types:
+        raise field_error(unknown("technology", given["type"], types), "type")
+    kind = given.get("kind", types.get(name, {}).get("kind"))
     if not isinstance(kind, str) or kind not in _KINDS:
         raise field_error(unknown("kind", kind, _KINDS) + "; or give a `type`", "kind")
     return _KINDS[kind](**given)

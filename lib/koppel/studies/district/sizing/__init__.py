@@ -73,7 +73,7 @@ def _cheapest(programme: Programme, share: float) -> Design:
     """A heat pump's size moves its seasonal COP. If that crosses a limit of the law, try again."""
     site, limit_mwh = programme.site, programme.site.fossil_limit_mwh(share)
     tries: list[tuple[Programme, Estimate]] = [(programme, programme.solve(limit_mwh))]
-    built = Site(site.candidates, site.series, site.law, site.grid_share, tries[0][1].sizes)
+    built = replace(site, usual=tries[0][1].sizes)
     if built.standing() != site.standing():
         tries.append((again := Programme(built), again.solve(limit_mwh)))
     designs, errors = [], []

@@ -1,9 +1,8 @@
 """What may be built, and the plant that a choice of sizes makes of it."""
 
-from collections import Counter
 from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -11,7 +10,7 @@ from koppel._errors import unknown
 from koppel._paths import RAW, SHIPPED
 from koppel._schema import Parameters, Positive, field_error
 from koppel.data._documents import Document
-from koppel.studies.district._plant import STORE_NAME, HeatStore, Plant
+from koppel.studies.district._plant import HeatStore, Plant, check_names
 from koppel.studies.district.units import DEFAULTS, AnyUnit, as_unit
 
 Sizes = Mapping[str, float]
@@ -20,9 +19,6 @@ Sizes = Mapping[str, float]
 _UNIT_SIZES = ("heat_mw", "share", "power_mw", "area_m2")
 _LIMITS = ("min_mw", "max_mw", "max_m2", "max_m3")
 _STORE_SIZES = ("capacity_mwh", "volume_m3", "hours")
-# Without a limit of its own: the least and the most, in hours or shares of the highest load.
-_RANGES = {"unit": (0.02, 2.0), "solar": (0.02, 6.0), "tank": (0.25, 72.0), "pit": (0.0, 2000.0)}
-_SMALLEST_PIT_M3 = 20_000  # the Technikkatalog's
 
 
 class Candidate(Parameters):
@@ -72,8 +68,7 @@ class Candidate(Parameters):
     def sized(self, size: float) -> Any:
         if self.is_fixed:
             return self.part
-        is_store = isinstance(self.part, HeatStore)
-        return self.part.replace(**{"capacity_mwh" if is_store else "heat_mw": float(size)})
+        return self.part.replace(**{self.part._sizes[0]: float(size)})
 
 
 def _as_candidate(given: Any, sizes: tuple[str, ...], make: Any) -> Candidate:
@@ -109,13 +104,6 @@ def _as_store(given: Any) -> Candidate:
     return candidate.replace(takes_any_flow=True)
 
 
-class Range(NamedTuple):
-    """The sizes that a candidate may have if it is built."""
-
-    least: float
-    most: float
-
-
 class Candidates(Document):
     """Units as in a plant file, but without sizes, and the stores of which one may be built."""
 
@@ -126,60 +114,19 @@ class Candidates(Document):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        if not self.units:
-            raise field_error("needs at least one unit", "units")
         if len({store.name for store in self.stores}) < len(self.stores):
             raise field_error("takes one tank and one pit at most", "stores")
         if len(self.stores) > 1 and any(store.is_fixed for store in self.stores):
             raise field_error("a plant has one store, so one with a size must be alone", "stores")
-        for name, count in Counter(
-            [STORE_NAME, *(one.name for one in (*self.units, *self.stores))]
-        ).items():
-            if count > 1:
-                raise field_error(
-                    f"{name!r} occurs {count} times: give each its own `name`", "units"
-                )
+        check_names(self.units, self.stores)
         return self
 
     @classmethod
     def example(cls) -> Self:
         """Those of an invented town with a peak load of 20 MW."""
-        own, packaged = (
-            f / "district" / "candidates.yaml" for f in (RAW, SHIPPED / "data" / "raw")
-        )
-        return cls.read(own if own.exists() else packaged)
-
-    def plant(self, sizes: Sizes, peak_mw: float) -> Plant:
-        """The plant of these sizes, with the catalogue's costs wherever none were given."""
-        units, stores = (
-            tuple(one.sized(sizes[one.name]) for one in some if sizes.get(one.name))
-            for some in (self.units, self.stores)
-        )
-        store = next(iter(stores), None)
-        if store and any(one.takes_any_flow and sizes.get(one.name) for one in self.stores):
-            solar_mw = sum(sizes[unit.name] for unit in units if unit.kind == "solar")
-            store = store.replace(flow_mw=max(peak_mw, solar_mw))
-        plant = Plant(name=self.name, peak_mw=peak_mw, units=units, store=store)
-        return plant.with_catalogue_costs()
+        file = "district/candidates.yaml"
+        return cls.read(RAW / file if (RAW / file).exists() else SHIPPED / "data/raw" / file)
 
     def needs(self) -> Plant:
         """A plant with every unit, for `with_weather`."""
         return Plant(units=tuple(one.sized(1.0) for one in self.units))
-
-    def ranges(self, peak_mw: float) -> dict[str, Range]:
-        ranges = {}
-        for one in (*self.units, *self.stores):
-            if isinstance(part := one.part, HeatStore):
-                alone = Plant(peak_mw=peak_mw, units=(self.units[0].sized(1.0),), store=part)
-                size, kind = alone.store_limits().capacity, part.type or "tank"
-            else:
-                size = Plant(peak_mw=peak_mw, units=(part,)).heat_mw()[one.name]
-                kind = "solar" if part.kind == "solar" else "unit"
-            least, most = (peak_mw * share for share in _RANGES[kind])
-            if isinstance(part, HeatStore) and kind == "pit":
-                least = _SMALLEST_PIT_M3 * part.kwh_per_m3 / 1000
-            most = one.limit() or max(most, one.min_mw or least)
-            ranges[one.name] = (
-                Range(size, size) if one.is_fixed else Range(one.min_mw or min(least, most), most)
-            )
-        return ranges

@@ -13,7 +13,7 @@ import yaml
 from koppel.solvers import SolverError
 from koppel.studies.district._dispatch import dispatch
 from koppel.studies.district._economics import Outcome, evaluate
-from koppel.studies.district._plant import HeatStore, Plant, priced
+from koppel.studies.district._plant import Plant
 from koppel.studies.district._rules import Law
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._shortfall import UnmetLoadError
@@ -21,7 +21,6 @@ from koppel.studies.district.sizing._candidates import Sizes
 from koppel.studies.district.sizing._cover import enlarged
 from koppel.studies.district.sizing._programme import Estimate, Programme
 from koppel.studies.district.sizing._site import Site
-from koppel.studies.district.units import as_unit
 
 _MOST_YEARS = 8
 _AIM, _CLOSE_EUR_PER_MWH = 0.001, 0.1  # above the required share; what a further year must promise
@@ -88,9 +87,8 @@ def _own(part: Any, size: float) -> dict[str, Any]:
     fields = part.model_dump(exclude_none=True)
     if part.type is None:
         return fields
-    key = "capacity_mwh" if isinstance(part, HeatStore) else "heat_mw"
-    bare = {"type": part.type, key: size}
-    usual = priced(HeatStore(**bare) if key == "capacity_mwh" else as_unit(bare), size).model_dump()
+    key = part._sizes[0]
+    usual = type(part)(type=part.type, **{key: size}).priced(size).model_dump()
     own = {name: value for name, value in fields.items() if name == key or value != usual[name]}
     return {"type": part.type} | own
 
@@ -120,14 +118,12 @@ def _with_summer_unit(site: Site, estimate: Estimate, share: float) -> list[Desi
 
 def _corrected(programme: Programme, estimate: Estimate, share: float) -> list[Design]:
     """The plants that met the share. What each year misses it by moves the next's limit."""
-    site = programme.site
+    site, allowed_mwh = programme.site, programme.site.fossil_limit_mwh(share)
     met: list[Design] = []
     store: Sizes = {}
-    limit_mwh, reserve_mw, least_price = site.fossil_limit_mwh(share), 0.0, 0.0
+    limit_mwh, reserve_mw, least_price = allowed_mwh, 0.0, 0.0
     for year in range(_MOST_YEARS):
-        sizes = enlarged(
-            site, {**estimate.sizes, **store}, site.fossil_limit_mwh(share), reserve_mw
-        )
+        sizes = enlarged(site, {**estimate.sizes, **store}, allowed_mwh, reserve_mw)
         price = min(max(estimate.fossil_eur_per_mwh, least_price), _DEAREST_EUR_PER_MWH)
         expected = estimate.cost_eur / site.heat_mwh, estimate.gap
         try:
@@ -196,22 +192,11 @@ def tried(
     in_whole_kw = {name: math.ceil(1000 * size - 1e-6) / 1000 for name, size in sizes.items()}
     sizes = {name: min(size, site.ranges[name].most) for name, size in in_whole_kw.items()}
     plant = site.plant(sizes)
-    units = [
-        unit.replace(
-            extra_eur_per_mwh=unit.extra_eur_per_mwh + price * site.offers[unit.name].fossil
-        )
-        for unit in plant.units
-    ]
+    extra = {u.name: u.extra_eur_per_mwh + price * site.offers[u.name].fossil for u in plant.units}
+    units = [unit.replace(extra_eur_per_mwh=extra[unit.name]) for unit in plant.units]
     schedule = replace(dispatch(plant.replace(units=units), site.series, site.law), plant=plant)
-    return Design(
-        share,
-        schedule.renewable_share(site.grid_share),
-        pd.Series(sizes),
-        schedule,
-        evaluate(schedule),
-        price,
-        *estimate,
-    )
+    reached, outcome = schedule.renewable_share(site.grid_share), evaluate(schedule)
+    return Design(share, reached, pd.Series(sizes), schedule, outcome, price, *estimate)
 
 
 def _larger_store(site: Site, sizes: Sizes) -> Sizes:

@@ -1,6 +1,7 @@
 """The candidates at a site: what one MW of each gives, and what each size costs a year."""
 
 import math
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,13 +15,23 @@ from koppel.solvers._commitment import Store
 from koppel.studies.district import _acts as acts
 from koppel.studies.district._account import Account
 from koppel.studies.district._acts import counted_share
-from koppel.studies.district._plant import Plant, priced
+from koppel.studies.district._plant import HeatStore, Plant
 from koppel.studies.district._rules import Law
 from koppel.studies.district._setup import Setup
-from koppel.studies.district.sizing._candidates import Candidates, Sizes
+from koppel.studies.district.sizing._candidates import Candidate, Candidates, Sizes
 from koppel.studies.district.units import ChpUnit
 
 _USUAL_SHARE = 0.3  # of the highest load: a unit's size before anything is known
+# Without a limit of its own: the least and the most, in hours or shares of the highest load.
+_RANGES = {"unit": (0.02, 2.0), "solar": (0.02, 6.0), "tank": (0.25, 72.0), "pit": (0.0, 2000.0)}
+_SMALLEST_PIT_M3 = 20_000  # the Technikkatalog's
+
+
+class Range(NamedTuple):
+    """The sizes that a candidate may have if it is built."""
+
+    least: float
+    most: float
 
 
 class Offer(NamedTuple):
@@ -39,48 +50,51 @@ class Offer(NamedTuple):
         return self.heat.max(axis=1)
 
 
+@dataclass(eq=False)
 class Site:
-    """A heat pump's seasonal COP, which decides its support, is that at its `usual` size."""
+    candidates: Candidates
+    series: pd.DataFrame
+    law: Law
+    grid_share: float
+    usual: Sizes | None = None
+    """A heat pump's seasonal COP, which decides its support, is that at this size."""
 
-    def __init__(
-        self,
-        candidates: Candidates,
-        series: pd.DataFrame,
-        law: Law,
-        grid_share: float,
-        usual: Sizes | None = None,
-    ) -> None:
-        self.candidates, self.series, self.law, self.grid_share = (
-            candidates,
-            series,
-            law,
-            grid_share,
-        )
-        self.load_mw = series["heat_mw"].to_numpy(float)
+    def __post_init__(self) -> None:
+        self.load_mw = self.series["heat_mw"].to_numpy(float)
         self.peak_mw, self.heat_mwh = float(self.load_mw.max()), float(self.load_mw.sum())
-        self.ranges = candidates.ranges(self.peak_mw)
-        self.by_name = {one.name: one for one in (*candidates.units, *candidates.stores)}
-        self.usual = {
-            one.name: (usual or {}).get(one.name)
-            or float(np.clip(_USUAL_SHARE * self.peak_mw, *self.ranges[one.name]))
-            for one in candidates.units
-        }
+        self.by_name = {one.name: one for one in (*self.candidates.units, *self.candidates.stores)}
+        self.ranges = {name: self._range(one) for name, one in self.by_name.items()}
 
     def fossil_limit_mwh(self, share: float) -> float:
         """Taken of the load, so that a store's losses cannot help. A share of 0 never binds."""
         return (1 - share if share else 10) * self.heat_mwh
 
     def plant(self, sizes: Sizes) -> Plant:
-        return self.candidates.plant(sizes, self.peak_mw)
+        """The plant of these sizes, with the catalogue's costs wherever none were given."""
+        listed, store = self.candidates, None
+        units = tuple(one.sized(sizes[one.name]) for one in listed.units if sizes.get(one.name))
+        if built := next((one for one in listed.stores if sizes.get(one.name)), None):
+            store = built.sized(sizes[built.name])
+            if built.takes_any_flow:
+                solar_mw = sum(sizes[unit.name] for unit in units if unit.kind == "solar")
+                store = store.replace(flow_mw=max(self.peak_mw, solar_mw))
+        plant = Plant(name=listed.name, peak_mw=self.peak_mw, units=units, store=store)
+        return plant.with_catalogue_costs()
 
     @cached_property
     def offers(self) -> dict[str, Offer]:
-        setup, offers = Setup(self.plant(self.usual), self.law, self.series), {}
+        usual = {
+            one.name: (self.usual or {}).get(one.name)
+            or float(np.clip(_USUAL_SHARE * self.peak_mw, *self.ranges[one.name]))
+            for one in self.candidates.units
+        }
+        setup, offers = Setup(self.plant(usual), self.law, self.series), {}
         account = Account(setup, self.law)
         for unit in setup.plant.units:
             full_load = slice(0, 2) if unit.kind == "chp" else slice(1, 2)
-            size_mw = self.usual[unit.name]
-            flows = Corners(*(flow[:, full_load] / size_mw for flow in setup.corners(unit)))
+            flows = Corners(
+                *(flow[:, full_load] / usual[unit.name] for flow in setup.corners(unit))
+            )
             scop = account.scop.get(unit.name) or 1.0
             offers[unit.name] = Offer(
                 flows.heat,
@@ -131,10 +145,23 @@ class Site:
         """A year's annuity and fixed cost of a candidate at this size, less BEW's grant."""
         if not size:
             return 0.0
-        law, part = self.law, priced(self.by_name[name].sized(size), size)
+        law, part = self.law, self.by_name[name].sized(size).priced(size)
         invest_eur, fixed_eur = part.capital(size)
         is_granted = name in self.stores or part.kind in acts.BEW_KINDS
         own_life = annuity_factor(law.interest, part.life_a or law.life_a)
         spread = min(own_life, annuity_factor(law.interest, law.life_a))  # A renewal gets no grant.
         granted = is_granted * law.bew_invest_share * spread
         return float(invest_eur * (own_life - granted) + fixed_eur)
+
+    def _range(self, one: Candidate) -> Range:
+        if isinstance(part := one.part, HeatStore):
+            alone = Plant(peak_mw=self.peak_mw, units=self.candidates.needs().units, store=part)
+            size, kind = alone.store_limits().capacity, part.type or "tank"
+        else:
+            size = Plant(peak_mw=self.peak_mw, units=(part,)).heat_mw()[one.name]
+            kind = "solar" if part.kind == "solar" else "unit"
+        least, most = (self.peak_mw * share for share in _RANGES[kind])
+        if isinstance(part, HeatStore) and kind == "pit":
+            least = _SMALLEST_PIT_M3 * part.kwh_per_m3 / 1000
+        most = one.limit() or max(most, one.min_mw or least)
+        return Range(size, size) if one.is_fixed else Range(one.min_mw or min(least, most), most)
