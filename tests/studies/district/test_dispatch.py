@@ -201,11 +201,11 @@ def test_bad_series(hours, change, message):
 
 
 def spoil_power(operation):
-    operation.flows[0].power[operation.on[0].argmax()] += 1
+    operation.flows[0, 1, operation.on[0].argmax()] += 1
 
 
 def spoil_heat(operation):
-    operation.flows[-1].heat[5] += 1
+    operation.flows[-1, 2, 5] += 1
 
 
 def spoil_content(operation):

@@ -257,8 +257,8 @@ def test_a_store_on_chp_gets_that_grant_and_one_on_a_boiler_none(run):
 @pytest.mark.parametrize(("life_a", "eur_per_a"), [(10, 1e5), (25, 4e4)])
 def test_each_unit_is_written_off_over_its_own_life(run, life_a, eur_per_a):
     _, outcome = run([BOILER | {"invest_eur_per_mw": 1e6, "life_a": life_a}])
-    assert outcome.annual_cost_eur == pytest.approx(BOILER_HEAT * YEAR + eur_per_a)
-    assert outcome.npv_eur == pytest.approx(20 * (100 * YEAR - outcome.annual_cost_eur))
+    assert outcome.costs_eur.sum().sum() == pytest.approx(BOILER_HEAT * YEAR + eur_per_a)
+    assert outcome.npv_eur == pytest.approx(20 * (100 * YEAR - outcome.costs_eur.sum().sum()))
 
 
 def test_the_bonus_draws_the_engine_into_as_many_hours_as_it_pays_for(run):

@@ -19,6 +19,7 @@ from koppel.studies.district import (
     sizing,
     with_weather,
 )
+from koppel.studies.district._economics import co2_t
 from koppel.studies.district._setup import Setup
 from koppel.studies.district.inputs import Inputs
 from koppel.studies.district.units import as_unit
@@ -54,10 +55,11 @@ def test_a_river_that_is_too_cold_stops_its_pump(hours):
 def test_waste_heat_follows_its_series_and_pays_no_gas_tax(hours):
     plant = Plant(units=[{"type": "waste_heat", "heat_mw": 4}, BOILER])
     rules = Rules(co2_eur_per_t=100, boiler_tax_eur_per_mwh=5)
-    schedule = dispatch(plant, hours([4, 4], waste_heat_share=[1, 0.25]), rules)
+    schedule = dispatch(plant, hours([4, 4], waste_heat_share=[1, 0.25], no_co2=0.0), rules)
     boiler_eur = (20 + 20.12 + 5) / 0.95 + 1.1
     assert schedule.cost_eur == pytest.approx(5 * (15 + 1) + 3 * boiler_eur)
-    assert schedule.fuel_co2_t(0.2) == pytest.approx(5 * 0.039 + 3 / 0.95 * 0.2)
+    emitted_t = co2_t(schedule, "no_co2", Rules(gas_t_per_mwh=0.2))
+    assert emitted_t == pytest.approx(5 * 0.039 + 3 / 0.95 * 0.2)
     assert schedule.heat_by_group().sum()["Waste heat"] == pytest.approx(5)
 
 

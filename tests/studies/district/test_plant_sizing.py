@@ -53,7 +53,7 @@ def test_no_plant_on_a_grid_of_sizes_is_cheaper(town):
     for wood, pump in itertools.product([1.5, 3], [0, 3, 6, 9]):
         sizes = {"Wood boiler": wood, "Air heat pump": pump, "Boiler": 20 - wood - 0.7 * pump}
         other = evaluate(dispatch(Site(candidates, mild, LAW, 0.8).plant(sizes), mild, LAW))
-        assert best.outcome.annual_cost_eur < 1.005 * other.annual_cost_eur
+        assert best.outcome.lcoh_eur_per_mwh < 1.005 * other.lcoh_eur_per_mwh
 
 
 @pytest.mark.slow

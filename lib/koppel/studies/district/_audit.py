@@ -22,7 +22,7 @@ def audit(setup: Setup, operation: Operation) -> float:
             hour = setup.series.index[int(broken.argmax())]
             raise SolverError(f"the schedule breaks {rule} at {hour}, by {excess[broken][0]:.3g}")
     cost = 0.0
-    for unit, on, flows in zip(setup.plant.units, operation.on, operation.flows, strict=True):
+    for unit, on, flows in operation.by_unit(setup.plant):
         cost += setup.cost_eur(unit, flows).sum() + starts(unit, on) @ setup.start_eur(unit)
     turnover = abs(cost) + 100 * setup["heat_mw"].sum()
     if abs(cost - operation.cost_eur) > _TOLERANCE * turnover:
@@ -37,10 +37,10 @@ def starts(unit: AnyUnit, on: Array) -> Array:
 
 
 def _breaches(setup: Setup, operation: Operation) -> _Breaches:
-    made = np.sum([flows.heat for flows in operation.flows], axis=0)
+    made = operation.flows[:, -1].sum(axis=0)
     yield "the heat balance", np.abs(made - operation.store_mw - setup["heat_mw"])
     yield from _of_store(setup, operation.store_mw, operation.content_mwh)
-    for unit, on, flows in zip(setup.plant.units, operation.on, operation.flows, strict=True):
+    for unit, on, flows in operation.by_unit(setup.plant):
         for rule, excess in (*_of_field(setup, unit, on, flows), *_of_times(unit, on)):
             yield f"{rule} of {unit.name!r}", excess
 
@@ -49,15 +49,11 @@ def _of_store(setup: Setup, flow: Array, content: Array) -> _Breaches:
     """One signed flow cannot charge and discharge at once, so the balance also rules that out."""
     store = setup.plant.store_limits()
     gain = np.where(flow > 0, flow * store.efficiency, flow / store.efficiency)
-    yield (
-        "the store's balance",
-        np.abs(content - store.kept * np.append(store.start, content[:-1]) - gain),
-    )
+    carried = store.kept * np.append(store.start, content[:-1])
+    yield "the store's balance", np.abs(content - carried - gain)
     yield "the store's capacity", np.maximum(-content, content - store.capacity)
-    yield (
-        "the store's last content",
-        (store.least_end - content) * (np.arange(len(flow)) == len(flow) - 1),
-    )
+    is_last = np.arange(len(flow)) == len(flow) - 1
+    yield "the store's last content", (store.least_end - content) * is_last
     yield "the store's highest flow", np.abs(flow) - store.max_flow
     yield "the store's least flow", np.minimum(np.abs(flow), store.min_flow - np.abs(flow))
 
@@ -71,10 +67,8 @@ def _of_field(setup: Setup, unit: AnyUnit, on: Array, flows: Corners) -> _Breach
         burnt = field.idle_fuel_mw * on + field.fuel_per_power * (power + field.power_loss * heat)
         flue = fuel - power - heat - field.condenser_mw * on
         yield "the fuel line", np.abs(fuel - burnt)
-        yield (
-            "the load range",
-            np.maximum(field.least_fuel_mw * on - fuel, fuel - field.full_fuel_mw),
-        )
+        below, above = field.least_fuel_mw * on - fuel, fuel - field.full_fuel_mw
+        yield "the load range", np.maximum(below, above)
         yield "the most heat", field.least_flue_loss * fuel - flue
         if field.most_flue_loss is not None:
             yield "the least heat", flue - field.most_flue_loss * fuel

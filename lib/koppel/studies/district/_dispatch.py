@@ -9,7 +9,6 @@ import pandas as pd
 
 from koppel._errors import InputError, unknown
 from koppel._schema import Array
-from koppel.models.chp_field import Corners
 from koppel.solvers import _commitment as commitment
 from koppel.studies.district import _milp, _steering
 from koppel.studies.district._account import Account
@@ -96,7 +95,7 @@ def _solve(
 
     columns = {
         (quantity, unit.name): values
-        for unit, on, flows in zip(plant.units, operation.on, operation.flows, strict=True)
+        for unit, on, flows in operation.by_unit(plant)
         for quantity, values in {
             "heat_mw": _without_traces(flows.heat),
             "power_mw": flows.power,
@@ -119,9 +118,8 @@ def _without_traces(heat_mw: Array) -> Array:
 def _fast(setup: Setup, problem: commitment.Problem) -> Operation:
     found = commitment.commit(problem)
     flows = [
-        Corners(*((blend * corner).sum(axis=1) for corner in setup.corners(unit)))
+        [(blend * corner).sum(axis=1) for corner in setup.corners(unit)]
         for unit, blend in zip(setup.plant.units, found.blend, strict=True)
     ]
-    return Operation(
-        list(found.on.T * 1.0), flows, found.flow, found.content, found.missing, found.cost
-    )
+    on = found.on.T * 1.0
+    return Operation(on, np.array(flows), found.flow, found.content, found.missing, found.cost)

@@ -14,7 +14,7 @@ from koppel.studies.district._plant import STORE_NAME, Plant
 from koppel.studies.district._rules import Law, Rules
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Setup
-from koppel.studies.district.units import DEFAULTS
+from koppel.studies.district.units import DEFAULTS, BoilerUnit
 
 _ByUnit = dict[str, float]
 
@@ -55,11 +55,6 @@ class Outcome:
     bew_eur: float = 0.0
     """Present value of all BEW support, on investment and operation."""
 
-    @property
-    def annual_cost_eur(self) -> float:
-        """The sum of `costs_eur`: the heat cost times the heat."""
-        return float(self.costs_eur.to_numpy().sum())
-
 
 def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None = None) -> Outcome:
     """Value one year's schedule, or the same schedule under other `rules` or a plant's other costs.
@@ -93,9 +88,6 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
     lcoh = float(costs.to_numpy().sum()) / heat_mwh
     npv_eur = worth * heat_mwh * (rules.heat_price_eur_per_mwh - lcoh)
     invest_eur, grant_eur, bonus_eur, _ = map(float, once.sum())
-    overall, displaced = (
-        co2_t(schedule, f"{mix}_t_per_mwh", rules) for mix in ("overall", "displaced")
-    )
     return Outcome(
         heat_mwh,
         invest_eur - grant_eur,
@@ -103,8 +95,8 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
         bonus_eur,
         npv_eur,
         lcoh,
-        overall,
-        displaced,
+        co2_t(schedule, "overall_t_per_mwh", rules),
+        co2_t(schedule, "displaced_t_per_mwh", rules),
         costs,
         grant_eur,
         aid.bew_eur,
@@ -137,13 +129,8 @@ def _renewal_eur(setup: Setup, once: pd.DataFrame) -> pd.Series:
 def _aid_of_report(setup: Setup, schedule: Schedule, invest: _ByUnit) -> _Aid:
     rules, sizes, power = setup.rules, setup.plant.heat_mw(), schedule.of("power_mw")
     eligible_mwh = power[setup["price_eur_per_mwh"] >= 0].sum().to_dict()
-    bonus = {
-        unit.name: _bonus_value_eur(
-            eligible_mwh[unit.name], unit.rating_mw(sizes[unit.name]), rules
-        )
-        for unit in setup.plant.units
-        if unit.kind == "chp"
-    }
+    chp_mw = {u.name: u.rating_mw(sizes[u.name]) for u in setup.plant.units if u.kind == "chp"}
+    bonus = {name: _bonus_value_eur(eligible_mwh[name], mw, rules) for name, mw in chp_mw.items()}
     grant = acts.store_grant_eur(rules, invest.get(STORE_NAME, 0.0), _store_m3(setup.plant))
     return _Aid({STORE_NAME: grant}, bonus, {}, 0.0, {})
 
@@ -188,10 +175,8 @@ def _store_m3(plant: Plant) -> float:
 
 def _bonus_value_eur(annual_mwh: float, rating_mw: float, rules: Rules) -> float:
     """Present value of one CHP unit's bonus where it is paid outside the dispatch."""
-    years = np.arange(rules.life_a)
-    capped_mwh = np.clip(
-        DEFAULTS["bonus_full_load_h"] * rating_mw - annual_mwh * years, 0, annual_mwh
-    )
+    years, most_mwh = np.arange(rules.life_a), DEFAULTS["bonus_full_load_h"] * rating_mw
+    capped_mwh = np.clip(most_mwh - annual_mwh * years, 0, annual_mwh)
     for_life = {
         "capped": 0.0,
         "capped_but_grid_fees": min(DEFAULTS["grid_fee_eur_per_mwh"], rules.bonus_eur_per_mwh),
@@ -208,5 +193,8 @@ def co2_t(schedule: Schedule, factor: str, rules: Rules) -> float:
     """Σ e_fuel·fuel − e_t·power, with the hourly `factor` of the series."""
     if factor not in schedule.series:
         return np.nan
-    sold_mw = schedule.of("power_mw").sum(axis="columns")
-    return float(schedule.fuel_co2_t(rules.gas_t_per_mwh) - schedule.series[factor] @ sold_mw)
+    fuel_mwh, emitted_t = schedule.of("fuel_mw").sum(), 0.0
+    for unit in schedule.plant.units:  # Wood and waste heat have factors of their own.
+        own = unit.fuel_t_per_mwh if isinstance(unit, BoilerUnit) else 0.0
+        emitted_t += fuel_mwh[unit.name] * (rules.gas_t_per_mwh if unit.carrier == "gas" else own)
+    return float(emitted_t - schedule.series[factor] @ schedule.of("power_mw").sum(axis="columns"))

@@ -30,11 +30,6 @@ class _Before(NamedTuple):
     """Each unit's past hours, the latest last."""
 
 
-def in_one_piece(setup: Setup, gap: float, time_limit_s: float | None) -> tuple[Operation, float]:
-    """The optimum, and the bound that HiGHS has proven."""
-    return _solve(setup, _at_start(setup), gap, time_limit_s)
-
-
 def rolling(setup: Setup, gap: float, time_limit_s: float | None) -> Operation:
     """Plan 72 hours, keep 48, and go on. Each window must leave the store as the year must."""
     if setup.plant.store_limits().window and len(setup.series) > WINDOW_H:
@@ -46,28 +41,14 @@ def rolling(setup: Setup, gap: float, time_limit_s: float | None) -> Operation:
     for first in range(0, len(setup.series), KEPT_H):
         window = replace(setup, series=setup.series.iloc[first : first + WINDOW_H])
         is_last = first + WINDOW_H >= len(setup.series)
-        part, _ = _solve(window, before, gap, time_limit_s)
-        parts.append((part, slice(None if is_last else KEPT_H)))
+        part, _ = in_one_piece(window, gap, time_limit_s, before)
+        parts.append([hourly if is_last else hourly[..., :KEPT_H] for hourly in part[:-1]])
         if is_last:
             break
         past = [np.append(old, new[:KEPT_H]) for old, new in zip(before.on, part.on, strict=True)]
         before = _Before(part.content_mwh[KEPT_H - 1], past)
-
-    def joined(pick: Any) -> Array:
-        return np.concatenate([pick(part)[kept] for part, kept in parts])
-
-    units = range(len(setup.plant.units))
-    return Operation(
-        [joined(lambda part, i=i: part.on[i]) for i in units],
-        [
-            Corners(*(joined(lambda part, i=i, k=k: part.flows[i][k]) for k in range(3)))
-            for i in units
-        ],
-        joined(lambda part: part.store_mw),
-        joined(lambda part: part.content_mwh),
-        joined(lambda part: part.missing_mw),
-        np.nan,  # the windows' objectives overlap
-    )
+    joined = [np.concatenate(hourly, axis=-1) for hourly in zip(*parts, strict=True)]
+    return Operation._make([*joined, np.nan])  # the windows' costs overlap
 
 
 def add_chp(model: "linopy.Model", field: ChpField, on: Any) -> tuple[Any, Any, Any]:
@@ -99,11 +80,13 @@ def _at_start(setup: Setup) -> _Before:
     return _Before(setup.plant.store_limits().start, past)
 
 
-def _solve(
-    setup: Setup, before: _Before, gap: float, time_limit_s: float | None
+def in_one_piece(
+    setup: Setup, gap: float, time_limit_s: float | None, before: _Before | None = None
 ) -> tuple[Operation, float]:
+    """The optimum, and the bound that HiGHS has proven."""
     import linopy  # takes a second, which the fast method never needs
 
+    before = before or _at_start(setup)
     model, hours = linopy.Model(), pd.RangeIndex(len(setup.series), name="hour")
     statuses, flows, costs = [], [], []
     for unit, past in zip(setup.plant.units, before.on, strict=True):
@@ -121,11 +104,8 @@ def _solve(
     model.add_objective((sum(costs) + _MISMATCH_EUR_PER_MWH * (unmet + excess)).sum())
     proof = highs.solve(model, gap=gap, time_limit_s=time_limit_s)
 
-    running = [on.solution.to_numpy().round() for on in statuses]
-    points = [
-        Corners(*(on * x.solution.to_numpy() for x in own))
-        for on, own in zip(running, flows, strict=True)
-    ]
+    running = np.array([on.solution.to_numpy() for on in statuses]).round()
+    points = running[:, None] * np.array([[x.solution.to_numpy() for x in own] for own in flows])
     stored, held, short = (x.solution.to_numpy() for x in (into_store, content, unmet - excess))
     return Operation(running, points, stored, held, short, proof.objective), proof.bound
 

@@ -7,7 +7,7 @@ import pandas as pd
 from koppel.studies.district._acts import GRID_SHARE, TARGETS, counted_share
 from koppel.studies.district._plant import STORE_NAME, Plant
 from koppel.studies.district._rules import Rules
-from koppel.studies.district.units import BoilerUnit
+from koppel.studies.district._setup import Setup
 
 _GROUPS = {
     "chp": "CHP",
@@ -66,14 +66,6 @@ class Schedule:
         columns = [*dict.fromkeys([*_ALWAYS, *groups.values()])]
         return heat.T.groupby(groups.get).sum().T.reindex(columns=columns, fill_value=0.0)
 
-    def fuel_co2_t(self, gas_t_per_mwh: float) -> float:
-        """What all fuels emit: gas at this factor, wood and waste heat at their units' own."""
-        fuel_mwh, emitted_t = self.of("fuel_mw").sum(), 0.0
-        for unit in self.plant.units:
-            own = unit.fuel_t_per_mwh if isinstance(unit, BoilerUnit) else 0.0
-            emitted_t += fuel_mwh[unit.name] * (gas_t_per_mwh if unit.carrier == "gas" else own)
-        return float(emitted_t)
-
     def renewable_heat_mwh(self, grid_share: float = GRID_SHARE) -> pd.Series:
         """Each unit's heat that counts as renewable or waste heat under WPG § 3.
 
@@ -98,33 +90,26 @@ class Schedule:
 
     def load_factors(self) -> pd.DataFrame:
         """Each unit's heat over the most that it can give in that hour; the store's flows alike."""
-        supply_c, sizes = self.series["supply_c"].to_numpy(float), self.plant.heat_mw()
-        hourly = {str(name): v.to_numpy() for name, v in self.series.items()}
-        most = {
-            u.name: u.corners(sizes[u.name], supply_c, hourly).heat.max(axis=1)
-            for u in self.plant.units
-        }
+        setup = Setup(self.plant, self.rules, self.series)
+        most = {unit.name: setup.full_load(unit).heat for unit in self.plant.units}
         factors = (self.of("heat_mw") / pd.DataFrame(most, self.series.index)).fillna(0.0)
         if self.plant.store:
             flow = self.store["flow_mw"] / self.plant.store_limits().max_flow
-            factors[f"{STORE_NAME}, in"], factors[f"{STORE_NAME}, out"] = (
-                flow.clip(lower=0),
-                (-flow).clip(lower=0),
-            )
+            factors[f"{STORE_NAME}, in"] = flow.clip(lower=0)
+            factors[f"{STORE_NAME}, out"] = (-flow).clip(lower=0)
         return factors
 
     def totals(self) -> pd.DataFrame:
         """By unit: energies in MWh, its share of all generated heat, hours and starts."""
         heat = self.of("heat_mw").sum()
+        is_operating = self.of("on") & (self.of("heat_mw") + self.of("fuel_mw") > 0)
         return pd.DataFrame(
             {
                 "heat_mwh": heat,
                 "heat_share": heat / (heat.sum() or 1.0),
                 "power_mwh": self.of("power_mw").sum(),
                 "fuel_mwh": self.of("fuel_mw").sum(),
-                "operating_h": (
-                    self.of("on") & (self.of("heat_mw") + self.of("fuel_mw") > 0)
-                ).sum(),
+                "operating_h": is_operating.sum(),
                 "full_load_h": heat / pd.Series(self.plant.heat_mw()),
                 "starts": self.of("start").sum(),
             }

@@ -1,6 +1,6 @@
 """A plant under given rules in given hours: checked, and with what each flow costs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -31,16 +31,20 @@ _OPTIONAL = {
 
 
 class Operation(NamedTuple):
-    """What a solver returns. The first two have one entry per unit."""
+    """What a solver returns. The hours are each array's last axis."""
 
-    on: list[Array]
-    flows: list[Corners]
-    """One operating point per hour; zero while off."""
+    on: Array
+    """By unit."""
+    flows: Array
+    """By unit, its fuel, power and heat; zero while off."""
     store_mw: Array
     """Into the store; negative out of it."""
     content_mwh: Array
     missing_mw: Array
     cost_eur: float
+
+    def by_unit(self, plant: Plant) -> Iterator[tuple[AnyUnit, Array, Corners]]:
+        return zip(plant.units, self.on, map(Corners._make, self.flows), strict=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,13 +158,9 @@ class Setup:
     def problem(self) -> commitment.Problem:
         units = []
         for unit in self.plant.units:
-            corners = self.corners(unit)
-            costs = (self.cost_eur(unit, corners), self.start_eur(unit))
-            units.append(
-                commitment.Unit(
-                    corners.heat, *costs, unit.min_up_h, unit.min_down_h, unit.on_at_start
-                )
-            )
+            corners, times = self.corners(unit), (unit.min_up_h, unit.min_down_h, unit.on_at_start)
+            costs = self.cost_eur(unit, corners), self.start_eur(unit)
+            units.append(commitment.Unit(corners.heat, *costs, *times))
         return commitment.Problem(self["heat_mw"], units, self.plant.store_limits())
 
     @cached_property

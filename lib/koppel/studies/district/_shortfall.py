@@ -25,10 +25,8 @@ def check_reach(setup: Setup, problem: Problem) -> None:
     most = np.sum([unit.output.max(axis=1) for unit in problem.units], axis=0)
     check_met(setup, np.maximum(problem.demand - most - problem.store.max_flow, 0))
     if not problem.store.capacity:
-        least = np.min(
-            [np.where(u.output.any(axis=1), u.output.min(axis=1), np.inf) for u in problem.units],
-            axis=0,
-        )
+        each = [np.where(u.output.any(axis=1), u.output.min(axis=1), np.inf) for u in problem.units]
+        least = np.min(each, axis=0)
         check_met(setup, np.where(problem.demand > 0, np.minimum(problem.demand - least, 0), 0))
 
 

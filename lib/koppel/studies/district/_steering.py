@@ -16,7 +16,7 @@ from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.models.chp_field import Corners
 from koppel.studies.district import _acts as acts
-from koppel.studies.district._account import Account, Flows, Settlement, flows_of
+from koppel.studies.district._account import Account, Settlement, flows_of
 from koppel.studies.district._peak import BARRED_EUR_PER_MWH, PowerDemand
 from koppel.studies.district._rules import Law
 from koppel.studies.district._schedule import Schedule
@@ -76,7 +76,10 @@ def cheapest(account: Account, solve: Callable[[Setup], Schedule]) -> tuple[Setu
         tried.append((account.cost_eur(schedule), pieces, setup, schedule))
         return account.settle(flows_of(schedule))
 
-    guess = _without(account.base_load, {u.name for u in account.electric} - account.scop.keys())
+    # A first guess: the heat pumps carry the base load, and electrode boilers stand still.
+    boilers = {unit.name for unit in account.electric} - account.scop.keys()
+    idle = Corners(*np.zeros((3, len(account.setup.series))))
+    guess = {**account.base_load, **dict.fromkeys(boilers, idle)}
     pieces, responses = _pieces(account, account.settle(guess), 0.0), {}
     while len(tried) < _MOST_RUNS and all(pieces != one[1] for one in tried):
         year, share = run(pieces), pieces.bonus_share
@@ -149,10 +152,6 @@ def _pieces(account: Account, year: Settlement, bonus_share: float) -> Pieces:
         has_fees and acts.is_long_use(law, year.bought_mwh, year.peak_mw),
         has_fees and year.bought_mwh < law.special_levy_first_mwh,
     )
-
-
-def _without(flows: Flows, names: set[str] | frozenset[str]) -> Flows:
-    return {n: Corners(*(0 * x for x in one)) if n in names else one for n, one in flows.items()}
 
 
 def _refunded(account: Account, pieces: Pieces) -> float:

@@ -16,14 +16,7 @@ from koppel.studies.district._rules import LAW, Law, Rules, law_table, scenario_
 from koppel.studies.district._schedule import Schedule
 from koppel.studies.district._setup import Setup
 
-__all__ = [
-    "chosen_rules",
-    "law_items",
-    "law_remarks",
-    "priced",
-    "prices_used",
-    "unconfirmed",
-]
+__all__ = ["chosen_rules", "law_items", "law_remarks", "priced", "prices_used", "unconfirmed"]
 
 # What each of the figures for a whole group takes the place of, by the start of the name.
 _REPLACED = {
@@ -110,9 +103,8 @@ def prices_used(schedule: Schedule) -> dict[str, float]:
         account, flows = Account(setup, rules), flows_of(schedule)
         year, bonus = account.settle(flows), account.bonus_eur_per_mwh
         hourly = sum(-setup.cash_eur(u, flows[u.name])["levies"].sum() for u in account.electric)
-        eur = account.repeats * hourly + sum(
-            [*year.grid_eur.values(), *year.first_power_eur.values()]
-        )
+        eur = account.repeats * hourly + sum(year.grid_eur.values())
+        eur += sum(year.first_power_eur.values())
         first = acts.levies(rules, heat_pump=False) + acts.first_power_eur(rules, 1)
         levies = eur / year.bought_mwh if year.bought_mwh else first
     return {

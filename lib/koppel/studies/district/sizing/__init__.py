@@ -47,7 +47,9 @@ def cheapest_plants(
             designs.append(_cheapest(programme, share))
     # A plant found for a higher share also serves a lower one.
     return [
-        replace(min(designs[i:], key=lambda one: one.outcome.annual_cost_eur), required_share=share)
+        replace(
+            min(designs[i:], key=lambda one: one.outcome.lcoh_eur_per_mwh), required_share=share
+        )
         for i, share in enumerate(shares)
     ]
 
@@ -84,7 +86,7 @@ def _cheapest(programme: Programme, share: float) -> Design:
             errors.append(error)
     if not designs:
         raise errors[0]
-    return min(designs, key=lambda design: design.outcome.annual_cost_eur)
+    return min(designs, key=lambda design: design.outcome.lcoh_eur_per_mwh)
 
 
 def _check(series: pd.DataFrame, law: Law, shares: list[float]) -> None:

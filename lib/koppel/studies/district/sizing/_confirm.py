@@ -100,7 +100,7 @@ def confirmed(programme: Programme, estimate: Estimate, share: float) -> Design:
     except (SolverError, UnmetLoadError):
         if not (met := _with_summer_unit(programme.site, estimate, share)):
             raise
-    return _improved(programme.site, min(met, key=lambda design: design.outcome.annual_cost_eur))
+    return _improved(programme.site, min(met, key=lambda design: design.outcome.lcoh_eur_per_mwh))
 
 
 def _with_summer_unit(site: Site, estimate: Estimate, share: float) -> list[Design]:
