@@ -15,9 +15,14 @@ from koppel.data.reading import data_file, read_series, read_weather
 from koppel.data.timeaxis import german_year, step_of
 from koppel.studies.district._plant import Plant
 from koppel.studies.district._rules import LAW
-from koppel.studies.district._today import YEAR, laid_on
 from koppel.studies.district._weather import COAST, with_weather
-from koppel.studies.district.series import STAND_INS, heating_curve_c, scenario_series
+from koppel.studies.district.series import (
+    STAND_INS,
+    TODAY,
+    heating_curve_c,
+    laid_on,
+    scenario_series,
+)
 
 # The column that each file fills, its unit, and its role for the reader.
 _FILES = {
@@ -146,7 +151,7 @@ class Inputs(Parameters):
         sentences = {
             f"The load is {network}.": not self.heat_file,
             f"The supply temperature is {network}.": not has_supply,
-            f"Power prices are those of {YEAR if is_measured else stretched}.": not self.price_file,
+            f"Power prices are those of {TODAY if is_measured else stretched}.": not self.price_file,
             "The gas price is constant.": not self.gas_file,
             "Cold and dear hours meet only by chance.": not (self.heat_file and self.price_file),
             "The overall CO2 factor of power is brought to the Technikkatalog's for 2025, and that "
@@ -196,7 +201,7 @@ class Inputs(Parameters):
                 return []
             text = (
                 f"{LAW} without a price_file runs on stand-in power prices: those of 2018, "
-                f"stretched to the mean and spread of {YEAR}. Give a price_file before you decide"
+                f"stretched to the mean and spread of {TODAY}. Give a price_file before you decide"
             )
         elif self.price_file or self.gas_file:
             has_gas = self.gas_file or self.gas_eur_per_mwh is not None
@@ -220,7 +225,7 @@ class Inputs(Parameters):
             return []
         return _warned(
             f"your power prices average {power:.1f} EUR/MWh, but the gas price of {gas:g} EUR/MWh "
-            f"is that of {YEAR}, when they averaged {usual:g}. Give gas_file or gas_eur_per_mwh"
+            f"is that of {TODAY}, when they averaged {usual:g}. Give gas_file or gas_eur_per_mwh"
         )
 
     def _read(self, kind: str) -> pd.Series | None:

@@ -13,14 +13,16 @@ from koppel.data.prices import day_ahead_price
 from koppel.data.reference_years import reference_year
 from koppel.data.sources import check_edition, source_path
 from koppel.data.timeaxis import german_year, onto_axis
-from koppel.studies.district._rules import LAW, SCENARIOS
-from koppel.studies.district._today import as_of_today
+from koppel.studies.district._rules import LAW, SCENARIOS, law_table
 from koppel.studies.district._weather import COAST
 from koppel.studies.district.units import DEFAULTS
 
 __all__ = ["STAND_INS", "market_year"]
 
 _STAND_IN_YEAR, _FUTURE = 2018, 2025
+TODAY = 2024
+"""The year on whose hours the law of 2026 is tried."""
+_OF_THE_GRID = ["price_eur_per_mwh", "overall_t_per_mwh", "displaced_t_per_mwh", "renewable_share"]
 
 STAND_INS = {
     "standard": (
@@ -48,7 +50,7 @@ def scenario_series(name: str, *, data: str = "standard") -> pd.DataFrame:
     """
     check_edition(data)
     if name == LAW:
-        return as_of_today(_series(2016, data), data)
+        return _as_of_today(_series(2016, data), data)
     if name not in SCENARIOS:
         raise InputError(unknown("scenario", name, (*SCENARIOS, LAW)))
     return _series(min(int(name), _FUTURE), data).copy()
@@ -59,6 +61,12 @@ def heating_curve_c(temp_air: pd.Series, mean_c: float) -> pd.Series:
     ends = [DEFAULTS["curve_coldest_c"], DEFAULTS["curve_warmest_c"]]
     rise = pd.Series(np.interp(temp_air, ends, [DEFAULTS["curve_span_k"], 0]), temp_air.index)
     return rise.add(mean_c - rise.mean())
+
+
+def laid_on(frame: pd.DataFrame, index: pd.DatetimeIndex) -> pd.DataFrame:
+    """A scenario's series on another year: those of the grid by weekday, the rest by date."""
+    by_weekday = onto_axis(frame[_OF_THE_GRID], index, align="weekday")
+    return onto_axis(frame.drop(columns=_OF_THE_GRID), index).join(by_weekday)
 
 
 def market_year(year: int) -> pd.DataFrame:
@@ -82,8 +90,7 @@ def _series(year: int, data: str) -> pd.DataFrame:
         return _future(_series(2016, data), means)
     frame = _measured(year, means) if data == "measured" else _stand_ins(year, means)
     frame["overall_t_per_mwh"] = _with_mean(frame["overall_t_per_mwh"], means)
-    share = 1 - frame["overall_t_per_mwh"] / frame["displaced_t_per_mwh"]
-    return frame.assign(renewable_share=share.clip(lower=0))
+    return frame.assign(renewable_share=_renewable_share)
 
 
 def _measured(year: int, means: dict[str, float]) -> pd.DataFrame:
@@ -130,9 +137,8 @@ def _future(last: pd.DataFrame, means: dict[str, float]) -> pd.DataFrame:
     frame = last[(local.month != 2) | (local.day != 29)].set_axis(german_year(_FUTURE))
     displaced, share = means["displaced_t_per_mwh"], frame["renewable_share"]
     wanted = 1 - means["overall_t_per_mwh"] / displaced
-    share = (share * brentq(lambda k: (k * share).clip(upper=1).mean() - wanted, 1, 100)).clip(
-        upper=1
-    )
+    factor = brentq(lambda k: (k * share).clip(upper=1).mean() - wanted, 1, 100)
+    share = (share * factor).clip(upper=1)
     return frame.assign(
         price_eur_per_mwh=_with_mean(frame["price_eur_per_mwh"].clip(lower=0), means),
         gas_eur_per_mwh=means["gas_eur_per_mwh"],
@@ -140,6 +146,31 @@ def _future(last: pd.DataFrame, means: dict[str, float]) -> pd.DataFrame:
         displaced_t_per_mwh=displaced,
         renewable_share=share,
     )
+
+
+def _as_of_today(past: pd.DataFrame, data: str) -> pd.DataFrame:
+    """A past year's network with the power prices of 2024, and today's gas price and CO2 factor.
+
+    The standard edition lacks those prices, so it stretches its own to their mean and spread.
+    """
+    frame, today = laid_on(past, german_year(TODAY)), read_values("district/today")
+    if data == "measured":
+        price = day_ahead_price(TODAY, data=data)
+    else:
+        old = frame["price_eur_per_mwh"]
+        spread = today["price_deviation_eur_per_mwh"] * (old - old.mean()) / old.std()
+        price = today["price_eur_per_mwh"] + spread
+    overall = frame["overall_t_per_mwh"]
+    overall = overall * today["overall_t_per_mwh"] / overall.mean()
+    return frame.assign(
+        price_eur_per_mwh=price,
+        gas_eur_per_mwh=float(law_table()["value"]["gas_eur_per_mwh"]),
+        overall_t_per_mwh=overall,
+    ).assign(renewable_share=_renewable_share)
+
+
+def _renewable_share(frame: pd.DataFrame) -> pd.Series:
+    return (1 - frame["overall_t_per_mwh"] / frame["displaced_t_per_mwh"]).clip(lower=0)
 
 
 def _with_mean(series: pd.Series, means: dict[str, float]) -> pd.Series:

@@ -4,7 +4,6 @@ Only the choice of a piece of each cost curve, and of the grid fee's pair of pri
 Units run at any load and start for free; the commitment that follows knows better.
 """
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +12,9 @@ from koppel._schema import Array
 from koppel.solvers._sparse import Columns, Solution, Sparse, Terms, times
 from koppel.studies.district import _acts as acts
 from koppel.studies.district.sizing._candidates import Sizes
-from koppel.studies.district.sizing._days import Days, typical_days
+from koppel.studies.district.sizing._days import STEP_H, hardest, typical_days
 from koppel.studies.district.sizing._site import Offer, Site
 
-KINDS, STEP_H = 12, 3
 _PIECE_RATIO = 3.5  # of the sizes at the ends of a cost curve's piece
 _MISS_EUR_PER_MWH = 1e4  # on load that is unmet, and on fossil heat beyond the limit
 GAP = 5e-3
@@ -48,10 +46,10 @@ class _Size(NamedTuple):
 class Programme:
     """Built once for a site, and solved for any limit on the fossil heat."""
 
-    def __init__(self, site: Site, kinds: int = KINDS, step_h: int = STEP_H) -> None:
-        self.site, self.days, self.model = site, _days(site, kinds, step_h), Sparse()
-        self._steps = (len(self.days.weight), 24 // step_h)
-        self._hours = step_h * self.days.weight[:, None, None]
+    def __init__(self, site: Site) -> None:
+        self.site, self.days, self.model = site, typical_days(site), Sparse()
+        self._steps = (len(self.days.weight), 24 // STEP_H)
+        self._hours = STEP_H * self.days.weight[:, None, None]
         self._costs: Terms = []
         self._sizes = {name: self._add_size(name) for name in site.ranges}
         self._limit, self._pair = self.model.variables(), self.model.choice(2)
@@ -156,15 +154,13 @@ class Programme:
     def _add_store(self, name: str) -> Terms:
         """The content is that at a day's start plus its kind's swing (Kotzur et al. 2018)."""
         model, store, steps = self.model, self.site.stores[name], self._steps
-        capacity, step_h = self._sizes[name].whole, self.days.step_h
+        capacity = self._sizes[name].whole
         into, out = (model.variables(*steps, high=store.max_flow) for _ in range(2))
         level, (lead, span) = model.variables(*steps), model.variables(2, steps[0])
-        before = np.c_[lead, level[:, :-1]]
-        gain = [(step_h * store.efficiency, into), (-step_h / store.efficiency, out)]
-        model.require([*gain, (1, before), (-1, level)], 0, 0, rows=steps)
-        model.require(
-            [(1, np.c_[lead, level]), (-1, span[:, None])], high=0, rows=(steps[0], steps[1] + 1)
-        )
+        levels = np.c_[lead, level]
+        gain = [(STEP_H * store.efficiency, into), (-STEP_H / store.efficiency, out)]
+        model.require([*gain, (1, levels[:, :-1]), (-1, level)], 0, 0, rows=steps)
+        model.require([(1, levels), (-1, span[:, None])], high=0, rows=levels.shape)
         model.require([(1, span), (-1, capacity)], high=0, rows=span.shape)
 
         # The content is followed through the year, and held to its limits every few days.
@@ -189,11 +185,9 @@ class Programme:
         site, model, sizes = self.site, self.model, self._sizes
         least_fossil = min((o.fossil for o in site.offers.values() if o.fossil), default=1.0)
         for hours in _SPELLS_H:
-            load, most = (
-                _sums(site.load_mw, hours),
-                {n: _sums(o.most, hours) for n, o in site.offers.items()},
-            )
-            starts = _hardest(load, most.values())
+            load = _sums(site.load_mw, hours)
+            most = {name: _sums(offer.most, hours) for name, offer in site.offers.items()}
+            starts = hardest(load, most.values())
             stored = model.variables(len(site.stores))
             for (name, store), mwh in zip(site.stores.items(), stored, strict=True):
                 model.require([(store.efficiency, sizes[name].whole), (-1, mwh)], low=0)
@@ -246,21 +240,6 @@ def _lines(ends: Array, cost: Array) -> tuple[Array, Array]:
     """Each piece's cost at size zero, and its slope."""
     slope = np.diff(cost) / np.maximum(np.diff(ends), 1e-9)
     return cost[:-1] - slope * ends[:-1], slope
-
-
-def _days(site: Site, kinds: int, step_h: int) -> Days:
-    """Days are told apart by load, price and what each unit can give. The hardest stand alone."""
-    load, price = site.load_mw, site.series["price_eur_per_mwh"].to_numpy(float)
-    varying = [o.most for o in site.offers.values() if o.most.std() > 0.01]
-    features = [4 * load / site.peak_mw, 0.4 * price / (price.std() or 1.0), *varying]
-    hardest = {hour // 24 for hour in _hardest(load, varying)}
-    return typical_days(features, sorted(hardest), kinds, step_h)
-
-
-def _hardest(load: Array, offers: Iterable[Array]) -> list[int]:
-    """Where the load is highest, and where it is highest over what each unit can give."""
-    steady = [np.maximum(most, 0.01 * most.max()) for most in offers if (most > 0).mean() > 0.6]
-    return sorted({int((load / most).argmax()) for most in (1, *steady)})
 
 
 def _sums(hourly: Array, hours: int) -> Array:
