@@ -28,7 +28,6 @@ class Minimum(NamedTuple):
     cost: float
     gap: float
     """No sizes are cheaper by more than this share."""
-    trials: int
 
 
 def minimise(
@@ -51,7 +50,7 @@ def minimise(
     best, best_sizes = evaluate(sizes), sizes
     planes = _Planes(scale, abs(best.cost) or 1.0)
     planes.add(best)
-    for trials in range(1, _MAX_TRIALS):
+    for _ in range(1, _MAX_TRIALS):
         while True:
             sizes, bound, pull = planes.lowest(*box)
             open_gap = (best.cost - bound) / max(abs(best.cost), _SMALLEST * planes.cost_scale)
@@ -59,7 +58,7 @@ def minimise(
                 break
             held_back = np.array([(pull > 0) & (box[0] > low), (pull < 0) & (box[1] < high)])
             if not held_back.any():
-                return Minimum(best_sizes, best.cost, max(open_gap, 0.0), trials)
+                return Minimum(best_sizes, best.cost, max(open_gap, 0.0))
             box = np.clip(box + held_back * np.outer([-1, 1], box[1] - box[0]), low, high)
         cut = evaluate(sizes)
         planes.add(cut)

@@ -30,20 +30,17 @@ class NoSolutionError(SolverError):
     """The model is infeasible or unbounded."""
 
 
-def solve(
-    model: "linopy.Model", *, time_limit_s: float | None = None, gap: float = 1e-4, **options: Any
-) -> Proof:
+def solve(model: "linopy.Model", *, time_limit_s: float | None = None, gap: float = 1e-4) -> Proof:
     """Solve silently on one thread, to the relative `gap` if there are integer variables.
 
-    Further `options` go to HiGHS. Anything short of a proven optimum is a `SolverError`.
+    Anything short of a proven optimum is a `SolverError`.
     """
-    if time_limit_s is not None:
-        options["time_limit"] = float(time_limit_s)
+    limit: dict[str, Any] = {} if time_limit_s is None else {"time_limit": float(time_limit_s)}
     with _quiet(), _own_threads():
         _, condition = model.solve(
-            "highs", io_api="direct", output_flag=False, threads=1, mip_rel_gap=gap, **options
+            "highs", io_api="direct", output_flag=False, threads=1, mip_rel_gap=gap, **limit
         )
-    _require_optimum(condition.replace("_", " "))
+    require_optimum(condition.replace("_", " "))
     info = model.solver_model.getInfo()
     objective = info.objective_function_value
     if model.type == "LP":
@@ -77,16 +74,20 @@ class Resolvable:
             low, high = (values[column],) * 2 if column in values else self._bounds[column]
             self._highs.changeColBounds(column, low, high)
         self._fixed = set(values)
-        with _own_threads():
-            self._highs.run()
-        condition = self._highs.modelStatusToString(self._highs.getModelStatus()).lower()
-        _require_optimum(condition)
+        require_optimum(run(self._highs))
         solution = np.array(self._highs.getSolution().col_value)
         variables = {name: solution[columns] for name, columns in self._columns.items()}
         return self._highs.getInfo().objective_function_value, variables
 
 
-def _require_optimum(condition: str) -> None:
+def run(highs: Any) -> str:
+    """Solve what a `Highs` holds, and say in lower case how that ended."""
+    with _own_threads():
+        highs.run()
+    return highs.modelStatusToString(highs.getModelStatus()).lower()
+
+
+def require_optimum(condition: str) -> None:
     if "infeasible" in condition or "unbounded" in condition:
         raise NoSolutionError(f"HiGHS found the model {condition}")
     if condition != "optimal":

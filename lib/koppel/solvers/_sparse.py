@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from koppel._schema import Array
-from koppel.solvers._highs import NoSolutionError, _own_threads, _require_optimum
+from koppel.solvers._highs import NoSolutionError, require_optimum, run
 
 Columns = NDArray[np.int64]
 Terms = list[tuple[Any, Columns]]
@@ -49,7 +49,7 @@ def _is_ruled_out(condition: str) -> bool:
 
 
 class Sparse:
-    """Variables are arrays of column numbers. Add them all, then solve as often as needed."""
+    """Variables are arrays of column numbers, and at least 0. Add all, then solve as needed."""
 
     def __init__(self) -> None:
         from highspy import Highs
@@ -59,9 +59,9 @@ class Sparse:
             self._highs.setOptionValue(name, value)
         self._choices: list[Columns] = []
 
-    def variables(self, *shape: int, low: float = 0.0, high: float = np.inf) -> Columns:
+    def variables(self, *shape: int, high: float = np.inf) -> Columns:
         first, count = self._highs.getNumCol(), int(np.prod(shape))
-        self._highs.addVars(count, np.full(count, low), np.full(count, high))
+        self._highs.addVars(count, np.zeros(count), np.full(count, high))
         return np.arange(first, first + count).reshape(shape)
 
     def choice(self, options: int) -> Columns:
@@ -77,14 +77,13 @@ class Sparse:
         high: ArrayLike = np.inf,
         *,
         rows: tuple[int, ...] = (),
-    ) -> Columns:
+    ) -> None:
         """low ≤ Σ terms ≤ high. The `rows` are each term's first axes; further ones are summed."""
-        matrix, first = self._matrix(terms, rows), self._highs.getNumRow()
+        matrix = self._matrix(terms, rows)
         low, high = (np.broadcast_to(bound, rows).astype(float).ravel() for bound in (low, high))
         self._highs.addRows(
             len(low), low, high, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         )
-        return np.arange(first, first + len(low)).reshape(rows)
 
     def minimise(self, terms: Terms) -> None:
         cost = self._matrix(terms, ()).toarray()[0]
@@ -158,7 +157,7 @@ class Sparse:
             self.bound(choice, 0, [first <= option < end for option in range(len(choice))])
         if _is_ruled_out(condition := self._run()):
             return None
-        _require_optimum(condition)
+        require_optimum(condition)
         cost, found = self._highs.getInfo().objective_function_value, self._highs.getSolution()
         values, reduced = np.array(found.col_value), np.array(found.col_dual)
         return Solution(cost, values, reduced, cost) if cost < cutoff else None
@@ -169,9 +168,7 @@ class Sparse:
         highs.setOptionValue("simplex_iteration_limit", 2 * highs.getNumRow() + 1000)
         for solver in ("simplex", "simplex", "ipm"):
             highs.setOptionValue("solver", solver)
-            with _own_threads():
-                highs.run()
-            condition = highs.modelStatusToString(highs.getModelStatus()).lower()
+            condition = run(highs)
             if condition == "optimal" or _is_ruled_out(condition):
                 break
             highs.clearSolver()

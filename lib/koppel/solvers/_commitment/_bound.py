@@ -8,20 +8,21 @@ import numpy as np
 
 from koppel._jit import kernel
 from koppel._schema import Array
-from koppel.solvers._commitment._polish import store_bounds
+from koppel.solvers._commitment._polish import path_of
 from koppel.solvers._commitment._problem import Problem, Store
 from koppel.solvers._commitment._supply import flow_of
-from koppel.solvers._store_path import StepCosts, cheapest_path
+from koppel.solvers._store_path import StepCosts
 
+_ROUNDS = 300
 _SMOOTHING = 0.1  # weight of the newest imbalance in the direction of search
 
 
-def lower_bound(problem: Problem, known_cost: float, rounds: int = 300) -> float:
+def lower_bound(problem: Problem, known_cost: float) -> float:
     """No schedule costs less. Some schedule's `known_cost` only steers the search."""
     best_price = _full_load_prices(problem)
     best, direction = _relaxed(problem, best_price)
     boldness = 0.1
-    for _ in range(rounds):
+    for _ in range(_ROUNDS):
         if not direction.any():
             break
         price = best_price + boldness * (known_cost - best) / (direction @ direction) * direction
@@ -67,11 +68,8 @@ def _trade(store: Store, price: Array) -> tuple[Array, float]:
     chord = 2 * store.max_flow * price / (out + into)
     slopes = np.where(price < 0, chord, [price * store.efficiency, price / store.efficiency]).T
     costs = StepCosts(np.full(len(price), -out), np.broadcast_to([out, into], slopes.shape), slopes)
-    path = cheapest_path(
-        costs, *store_bounds(store, len(price)), kept=store.kept, start=store.start
-    )
-    flow = flow_of(store, path.change)
-    return flow, path.cost - store.max_flow * price.sum()
+    path = path_of(store, costs)
+    return flow_of(store, path.change), path.cost - store.max_flow * price.sum()
 
 
 @kernel
@@ -96,10 +94,8 @@ def _plan_alone(
                 own, made[t] = cost[t, corner] - price[t] * output[t, corner], output[t, corner]
         net[t] = net[t + 1] + own
         freed = min(t + up, hours)
-        starting, stopping = (
-            start_cost[t] + net[t] - net[freed] + on[freed],
-            off[min(t + down, hours)],
-        )
+        starting = start_cost[t] + net[t] - net[freed] + on[freed]
+        stopping = off[min(t + down, hours)]
         switch_on[t], switch_off[t] = starting < off[t + 1], stopping < own + on[t + 1]
         off[t], on[t] = min(starting, off[t + 1]), min(stopping, own + on[t + 1])
 

@@ -16,9 +16,10 @@ from koppel.solvers._commitment._problem import (
     merit_order,
 )
 from koppel.solvers._commitment._supply import change_of, flow_of
-from koppel.solvers._store_path import InfeasibleError, StepCosts, cheapest_path
+from koppel.solvers._store_path import InfeasibleError, StepCosts, StorePath, cheapest_path
 
 _On = NDArray[np.bool_]
+_Curves = tuple[Array, Array, Array]  # each hour's segments of flow: begin, end and slope
 
 
 def polished(
@@ -34,7 +35,8 @@ def polished(
     curves = _curves(problem, merit, on)
     directions = [np.sign(flow)]
     # Where output has a negative cost, losses pay, and a free direction would not be convex.
-    turns = ~((curves[2] < 0) & _spans_zero(curves)).any(axis=1)
+    begin, end, slope = curves
+    turns = ~((slope < 0) & (begin <= 0) & (end >= 0) & (end > begin)).any(axis=1)
     low, high = _range(store, directions[0])
     loose = _best_flows(
         store, curves, np.where(turns, -store.max_flow, low), np.where(turns, store.max_flow, high)
@@ -61,27 +63,25 @@ def relaxed_content(problem: Problem) -> Array:
     order = np.argsort(costs.slopes, axis=1)
     widths, slopes = (np.take_along_axis(np.asarray(part), order, 1) for part in costs[1:])
     worth = 2 * problem.mismatch_price / store.efficiency
-    costs, (low, high) = StepCosts(costs.least, widths, slopes), store_bounds(store, len(on))
+    costs = StepCosts(costs.least, widths, slopes)
     try:
-        return cheapest_path(costs, low, high, kept=store.kept, start=store.start).content
+        return path_of(store, costs).content
     except InfeasibleError:  # It cannot even make up for its loss, so it fills as it can.
-        ends = {"kept": store.kept, "start": store.start, "end_price": worth}
-        return cheapest_path(costs, 0, high, **ends).content
+        return path_of(store._replace(least_end=0.0), costs, end_price=worth).content
 
 
 def _or_off(corners: Array) -> Array:
     return np.pad(corners, ((0, 0), (1, 0)))
 
 
-def store_bounds(store: Store, hours: int) -> tuple[Array, float]:
-    """The least content at the end of each hour, and the most."""
-    return np.append(np.zeros(hours - 1), store.least_end), store.capacity
+def path_of(store: Store, costs: StepCosts, end_price: float = 0.0) -> StorePath:
+    """The cheapest from the store's start to at least its least end."""
+    low, high = np.append(np.zeros(np.size(costs.least) - 1), store.least_end), store.capacity
+    return cheapest_path(costs, low, high, kept=store.kept, start=store.start, end_price=end_price)
 
 
-def _seen_through_store(
-    store: Store, curves: tuple[Array, Array, Array], low: Array, high: Array
-) -> StepCosts:
-    """Segments of flow (begin, end, slope) between `low` and `high`, as changes of content."""
+def _seen_through_store(store: Store, curves: _Curves, low: Array, high: Array) -> StepCosts:
+    """The curves between `low` and `high`, as changes of content."""
     begin, end, slope = curves
     sides = [
         (low, np.clip(0, low, high), 1 / store.efficiency),
@@ -95,7 +95,7 @@ def _seen_through_store(
     return StepCosts(least, np.hstack(widths), np.hstack([slope / gain for _, _, gain in sides]))
 
 
-def _curves(problem: Problem, merit: Merit, on: _On) -> tuple[Array, Array, Array]:
+def _curves(problem: Problem, merit: Merit, on: _On) -> _Curves:
     """Each hour's cost over the flow into the store, from exceeded demand to unmet demand."""
     width = merit.width * np.take_along_axis(on, merit.owner, 1)
     least = (merit.least * on).sum(axis=1) - problem.demand
@@ -106,28 +106,17 @@ def _curves(problem: Problem, merit: Merit, on: _On) -> tuple[Array, Array, Arra
     return edges[:, :-1], edges[:, 1:], slope
 
 
-def _spans_zero(curves: tuple[Array, Array, Array]) -> _On:
-    begin, end, _ = curves
-    return (begin <= 0) & (end >= 0) & (end > begin)
-
-
 def _range(store: Store, direction: Array) -> tuple[Array, Array]:
     near, far = direction * store.min_flow, direction * store.max_flow
     return np.minimum(near, far), np.maximum(near, far)
 
 
-def _best_flows(
-    store: Store, curves: tuple[Array, Array, Array], low: Array, high: Array
-) -> Array | None:
-    costs = _seen_through_store(store, curves, low, high)
+def _best_flows(store: Store, curves: _Curves, low: Array, high: Array) -> Array | None:
     try:
-        path = cheapest_path(
-            costs, *store_bounds(store, len(low)), kept=store.kept, start=store.start
-        )
+        path = path_of(store, _seen_through_store(store, curves, low, high))
     except InfeasibleError:
         return None
-    flow = flow_of(store, path.change)
-    return np.clip(flow, low, high)
+    return np.clip(flow_of(store, path.change), low, high)
 
 
 def _dispatched(
