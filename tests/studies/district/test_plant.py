@@ -159,6 +159,22 @@ def test_only_seven_factors_change_what_an_hour_costs(year):
             assert outcome.npv_eur != usual.npv_eur
 
 
+@pytest.mark.parametrize(
+    ("factor", "part", "item"), [("E5", 0, 0), ("E6", 0, 1), ("E11", 1, 0), ("E12", 1, 1)]
+)
+def test_a_factor_scales_costs_that_come_from_the_catalogue(hours, factor, part, item):
+    def capital(plant):
+        return plant.units[0].capital(20), plant.store.capital(5000)
+
+    pump, pit = {"type": "air_heat_pump", "heat_mw": 20}, {"type": "pit", "capacity_mwh": 5000}
+    plant = Plant(units=[pump], store=pit)
+    low, high = (one for one in variations(plant, hours([5, 5]), Rules()) if one.factor == factor)
+    for one in (low, high):
+        expected = np.array(capital(plant))
+        expected[part, item] *= one.value
+        assert capital(one.plant) == pytest.approx(expected)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("factor", ["R2", "R3", "E2"])
 def test_value_before_the_bonus_never_rises_with_a_cost(year, factor):

@@ -62,9 +62,13 @@ class HeatStore(Part):
         listed = catalogue_costs(self.type or "tank", capacity_mwh * m3_per_mwh)
         return listed and listed.times(m3_per_mwh)
 
+    def as_paid(self, capacity_mwh: float) -> Self:
+        """With the costs that apply. The report has no pit, so a pit has the catalogue's."""
+        return self.priced(capacity_mwh) if self.type == "pit" else self
+
     def capital(self, capacity_mwh: float) -> tuple[float, float]:
         """The investment in €, and the fixed cost in € a year."""
-        store = self.priced(capacity_mwh) if self.type == "pit" else self
+        store = self.as_paid(capacity_mwh)
         return store.invest_eur_per_mwh * capacity_mwh, store.fixed_eur_per_mwh_a * capacity_mwh
 
 

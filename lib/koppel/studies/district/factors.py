@@ -8,20 +8,21 @@ import pandas as pd
 from koppel.data.parameters import read_rows
 from koppel.studies.district._plant import Plant
 from koppel.studies.district._rules import Rules
-from koppel.studies.district.units import DEFAULTS, AnyUnit, HeatPumpUnit
+from koppel.studies.district.units import DEFAULTS, AnyUnit
 
 __all__ = ["variations"]
 
 _RULES = {"R1": "bonus_eur_per_mwh", "R2": "levies_eur_per_mwh", "E3": "heat_price_eur_per_mwh"}
-_COSTS = ("invest_eur_per_mw", "fixed_eur_per_mw_a", "variable_eur_per_mwh")
-_BOILER_COSTS = {
-    "invest_eur_per_mw": "boiler_eur_per_mw",
-    "fixed_eur_per_mw_a": "boiler_eur_per_mw_a",
+_ELECTRIC = ("heat_pump", "electrode_boiler")
+# The kinds of unit that a factor scales, and their costs. A heat pump's boiler goes with it.
+_UNITS = {
+    "E5": (_ELECTRIC, ("invest_eur_per_mw", "boiler_eur_per_mw")),
+    "E6": (_ELECTRIC, ("fixed_eur_per_mw_a", "boiler_eur_per_mw_a")),
+    "E7": (_ELECTRIC, ("variable_eur_per_mwh",)),
+    "E8": (("chp",), ("invest_eur_per_mw",)),
+    "E9": (("chp",), ("fixed_eur_per_mw_a",)),
+    "E10": (("chp",), ("variable_eur_per_mwh",)),
 }
-_UNITS: dict[str, tuple[tuple[str, ...], str]] = {
-    f"E{5 + n}": (("heat_pump", "electrode_boiler"), cost) for n, cost in enumerate(_COSTS)
-}
-_UNITS |= {f"E{8 + n}": (("chp",), cost) for n, cost in enumerate(_COSTS)}
 _STORE = {"E11": "invest_eur_per_mwh", "E12": "fixed_eur_per_mwh_a"}
 _CHANGE_OPERATION = ("R2", "R3", "E1", "E2", "E4", "E7", "E10")
 
@@ -68,10 +69,8 @@ def _rules(rules: Rules, factor: str, level: str, value: float) -> Rules:
     if factor == "R4":
         # The limits grow with the grant, or the upper levels would all give the same.
         scale = value / (rules.grant_eur_per_m3 or value or 1)
-        limits = {
-            name: scale * getattr(rules, name) for name in ("grant_max_share", "grant_max_eur")
-        }
-        return rules.replace(grant_eur_per_m3=value, **limits)
+        share, most_eur = scale * rules.grant_max_share, scale * rules.grant_max_eur
+        return rules.replace(grant_eur_per_m3=value, grant_max_share=share, grant_max_eur=most_eur)
     return rules
 
 
@@ -83,26 +82,24 @@ def _series(series: pd.DataFrame, factor: str, value: float) -> pd.DataFrame:
         return series.assign(gas_eur_per_mwh=value)
     if factor == "E4":
         # The coolest hours must stay above the return.
-        return series.assign(
-            supply_c=(series["supply_c"] + value).clip(lower=DEFAULTS["return_c"] + 1)
-        )
+        coolest_c = DEFAULTS["return_c"] + 1
+        return series.assign(supply_c=(series["supply_c"] + value).clip(lower=coolest_c))
     return series
 
 
 def _plant(plant: Plant, factor: str, value: float) -> Plant:
     if factor in _UNITS:
-        kinds, cost = _UNITS[factor]
-        return plant.replace(
-            units=[_dearer(u, cost, value) if u.kind in kinds else u for u in plant.units]
-        )
-    if factor in _STORE and plant.store:
-        cost = _STORE[factor]
-        return plant.replace(
-            store=plant.store.replace(**{cost: value * getattr(plant.store, cost)})
-        )
+        (kinds, costs), sizes = _UNITS[factor], plant.heat_mw()
+        units = [
+            _dearer(u, sizes[u.name], costs, value) if u.kind in kinds else u for u in plant.units
+        ]
+        return plant.replace(units=units)
+    if factor in _STORE and (store := plant.store):
+        cost, paid = _STORE[factor], store.as_paid(plant.store_limits().capacity)
+        return plant.replace(store=store.replace(**{cost: value * getattr(paid, cost)}))
     return plant
 
 
-def _dearer(unit: AnyUnit, cost: str, factor: float) -> AnyUnit:
-    costs = [cost, _BOILER_COSTS.get(cost, cost)] if isinstance(unit, HeatPumpUnit) else [cost]
-    return unit.replace(**{name: factor * getattr(unit, name) for name in costs})
+def _dearer(unit: AnyUnit, heat_mw: float, costs: tuple[str, ...], factor: float) -> AnyUnit:
+    paid = dict(unit.priced(heat_mw)) | unit.model_dump(exclude_none=True)
+    return unit.replace(**{name: factor * paid[name] for name in costs if name in paid})
