@@ -7,7 +7,7 @@ from harness import Report, beside_release, best_of, run_peer
 
 from koppel.models.chp_field import Corners
 from koppel.studies.district import concept, dispatch, scenario_rules, scenario_series
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.operation._setup import Setup
 from koppel.studies.district.units import AnyUnit, ChpUnit
 
 CONCEPTS = ("A1", "A3+", "A5+")

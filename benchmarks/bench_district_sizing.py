@@ -7,7 +7,7 @@ from cases import town
 from harness import Report, beside_release, run_case, run_peer
 
 from koppel.studies.district import dispatch, scenario_rules
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.operation._setup import Setup
 from koppel.studies.district.units import DEFAULTS, AnyUnit
 
 COLUMNS = {"air": "temp_air", "river": "river_c", "sun": "effective_irradiance"}

@@ -9,9 +9,9 @@ from koppel import InputError
 from koppel.solvers import SolverError
 from koppel.solvers import _commitment as commitment
 from koppel.studies.district import Plant, Rules, concept, dispatch, scenario_rules, scenario_series
-from koppel.studies.district._audit import audit
 from koppel.studies.district._dispatch import _fast
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.operation._audit import audit
+from koppel.studies.district.operation._setup import Setup
 
 FREE = {"invest_eur_per_mw": 0, "fixed_eur_per_mw_a": 0, "variable_eur_per_mwh": 0}
 BOILER = {

@@ -15,12 +15,12 @@ from koppel.studies.district import (
     scenario_rules,
     terms,
 )
-from koppel.studies.district import _acts as acts
-from koppel.studies.district._account import Account
 from koppel.studies.district._dispatch import _solve
-from koppel.studies.district._rules import law_table
-from koppel.studies.district._setup import Setup
-from koppel.studies.district._steering import Pieces, steered
+from koppel.studies.district.law import _acts as acts
+from koppel.studies.district.law._rules import law_table
+from koppel.studies.district.money._account import Account
+from koppel.studies.district.money._steering import Pieces, steered
+from koppel.studies.district.operation._setup import Setup
 
 YEAR = 8760
 LAW = scenario_rules("law-2026")

@@ -19,9 +19,9 @@ from koppel.studies.district import (
     sizing,
     with_weather,
 )
-from koppel.studies.district._economics import co2_t
-from koppel.studies.district._setup import Setup
 from koppel.studies.district.inputs import Inputs
+from koppel.studies.district.money._economics import co2_t
+from koppel.studies.district.operation._setup import Setup
 from koppel.studies.district.units import as_unit
 
 HERE = Path(__file__).parent

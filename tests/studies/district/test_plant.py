@@ -13,9 +13,9 @@ from koppel.data.parameters import read_table
 from koppel.models.chp_field import ChpField
 from koppel.studies import district
 from koppel.studies.district import Plant, Rules, concept, dispatch, evaluate
-from koppel.studies.district._economics import _bonus_value_eur, co2_t
 from koppel.studies.district.factors import variations
 from koppel.studies.district.inputs import Inputs
+from koppel.studies.district.money._economics import _bonus_value_eur, co2_t
 from koppel.studies.district.units import as_unit
 
 

@@ -18,7 +18,7 @@ from koppel.studies.district import (
     scenario_series,
     with_weather,
 )
-from koppel.studies.district import _acts as acts
+from koppel.studies.district.law import _acts as acts
 from koppel.studies.district.sizing import Candidates, cheapest_plants, highest_share, with_peak
 from koppel.studies.district.sizing._site import Site
 

@@ -10,15 +10,16 @@ import pandas as pd
 from koppel._errors import InputError, unknown
 from koppel._schema import Array
 from koppel.solvers import _commitment as commitment
-from koppel.studies.district import _milp, _steering
-from koppel.studies.district._account import Account
-from koppel.studies.district._audit import audit, starts
-from koppel.studies.district._economics import evaluate
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import Law, Rules
-from koppel.studies.district._schedule import Schedule
-from koppel.studies.district._setup import Operation, Setup
-from koppel.studies.district._shortfall import check_met, check_reach
+from koppel.studies.district.law._rules import Law, Rules
+from koppel.studies.district.money import _steering
+from koppel.studies.district.money._account import Account
+from koppel.studies.district.money._economics import evaluate
+from koppel.studies.district.operation import _milp
+from koppel.studies.district.operation._audit import audit, starts
+from koppel.studies.district.operation._schedule import Schedule
+from koppel.studies.district.operation._setup import Operation, Setup
+from koppel.studies.district.operation._shortfall import check_met, check_reach
 
 _METHODS = ("fast", "milp", "rolling")
 _TRACE_MW = 1e-9

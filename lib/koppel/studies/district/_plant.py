@@ -12,9 +12,9 @@ from koppel._schema import Efficiency, NonNegative, Positive, Share, field_error
 from koppel.data._catalogue import table
 from koppel.data._documents import Document
 from koppel.solvers._commitment import Store
-from koppel.studies.district._costs import Costs, catalogue_costs
-from koppel.studies.district._unit import Part
 from koppel.studies.district.units import DEFAULTS, AnyUnit, as_unit
+from koppel.studies.district.units._costs import Costs, catalogue_costs
+from koppel.studies.district.units._unit import Part
 
 CONCEPTS = ("A1", "A2", "A3", "A4", "A5", "A3+", "A5+")
 """The plant concepts of the ENKF report."""

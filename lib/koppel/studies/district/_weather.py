@@ -10,7 +10,7 @@ from koppel.data.weather import Weather
 from koppel.models.collector import incidence_factor
 from koppel.models.irradiance import cos_incidence, plane_of_array_parts
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._unit import DEFAULTS
+from koppel.studies.district.units._unit import DEFAULTS
 
 COAST = "Rostock"  # the reference station on the Baltic, like Flensburg
 _WORDS = {"temp_air": "The air temperature", "effective_irradiance": "The sun on the collectors"}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from koppel.data.parameters import read_rows
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import Rules
+from koppel.studies.district.law._rules import Rules
 from koppel.studies.district.units import DEFAULTS, AnyUnit
 
 __all__ = ["variations"]

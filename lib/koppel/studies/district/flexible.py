@@ -18,7 +18,7 @@ from koppel.data.reference_years import reference_year
 from koppel.data.timeaxis import german_year, onto_axis, step_of
 from koppel.models.chp_field import ChpField
 from koppel.solvers import _highs as highs
-from koppel.studies.district._milp import add_chp
+from koppel.studies.district.operation._milp import add_chp
 from koppel.studies.district.series import scenario_series
 
 __all__ = ["demands", "field", "least_gas"]

@@ -14,8 +14,8 @@ from koppel.data.parameters import read_values
 from koppel.data.reading import data_file, read_series, read_weather
 from koppel.data.timeaxis import german_year, step_of
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import LAW
 from koppel.studies.district._weather import COAST, with_weather
+from koppel.studies.district.law._rules import LAW
 from koppel.studies.district.series import (
     STAND_INS,
     TODAY,
@@ -147,11 +147,12 @@ class Inputs(Parameters):
         is_measured = self.data == "measured"
         network = "Flensburg's of 2016" if is_measured else "a model of Flensburg's"
         stretched = "2018, stretched to the mean and spread of 2024, but without its cheap noons"
+        prices = TODAY if is_measured else stretched
         has_supply = self.supply_file or self.supply_column or self.outdoor_file
         sentences = {
             f"The load is {network}.": not self.heat_file,
             f"The supply temperature is {network}.": not has_supply,
-            f"Power prices are those of {TODAY if is_measured else stretched}.": not self.price_file,
+            f"Power prices are those of {prices}.": not self.price_file,
             "The gas price is constant.": not self.gas_file,
             "Cold and dear hours meet only by chance.": not (self.heat_file and self.price_file),
             "The overall CO2 factor of power is brought to the Technikkatalog's for 2025, and that "

@@ -13,8 +13,8 @@ from koppel.data.prices import day_ahead_price
 from koppel.data.reference_years import reference_year
 from koppel.data.sources import check_edition, source_path
 from koppel.data.timeaxis import german_year, onto_axis
-from koppel.studies.district._rules import LAW, SCENARIOS, law_table
 from koppel.studies.district._weather import COAST
+from koppel.studies.district.law._rules import LAW, SCENARIOS, law_table
 from koppel.studies.district.units import DEFAULTS
 
 __all__ = ["STAND_INS", "market_year"]

@@ -9,12 +9,12 @@ import pandas as pd
 
 from koppel._errors import InputError, unknown
 from koppel.data._mappings import read_mapping
-from koppel.studies.district import _acts as acts
-from koppel.studies.district._account import Account, flows_of
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import LAW, Law, Rules, law_table, scenario_rules
-from koppel.studies.district._schedule import Schedule
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.law import _acts as acts
+from koppel.studies.district.law._rules import LAW, Law, Rules, law_table, scenario_rules
+from koppel.studies.district.money._account import Account, flows_of
+from koppel.studies.district.operation._schedule import Schedule
+from koppel.studies.district.operation._setup import Setup
 
 __all__ = ["chosen_rules", "law_items", "law_remarks", "priced", "prices_used", "unconfirmed"]
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.solvers import SolverError
-from koppel.studies.district._account import YEAR_H
-from koppel.studies.district._acts import GRID_SHARE
-from koppel.studies.district._rules import Law
+from koppel.studies.district.law._acts import GRID_SHARE
+from koppel.studies.district.law._rules import Law
+from koppel.studies.district.money._account import YEAR_H
 from koppel.studies.district.sizing._candidates import Candidates
 from koppel.studies.district.sizing._confirm import Design, confirmed
 from koppel.studies.district.sizing._cover import check_reach, most_share

@@ -12,11 +12,11 @@ import yaml
 
 from koppel.solvers import SolverError
 from koppel.studies.district._dispatch import dispatch
-from koppel.studies.district._economics import Outcome, evaluate
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import Law
-from koppel.studies.district._schedule import Schedule
-from koppel.studies.district._shortfall import UnmetLoadError
+from koppel.studies.district.law._rules import Law
+from koppel.studies.district.money._economics import Outcome, evaluate
+from koppel.studies.district.operation._schedule import Schedule
+from koppel.studies.district.operation._shortfall import UnmetLoadError
 from koppel.studies.district.sizing._candidates import Sizes
 from koppel.studies.district.sizing._cover import enlarged
 from koppel.studies.district.sizing._programme import Estimate, Programme

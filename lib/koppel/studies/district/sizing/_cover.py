@@ -10,8 +10,8 @@ from koppel._errors import InputError
 from koppel._jit import kernel
 from koppel._schema import Array
 from koppel.solvers._commitment import Store
-from koppel.studies.district import _acts as acts
-from koppel.studies.district._shortfall import UnmetLoadError
+from koppel.studies.district.law import _acts as acts
+from koppel.studies.district.operation._shortfall import UnmetLoadError
 from koppel.studies.district.sizing._candidates import Sizes
 from koppel.studies.district.sizing._site import Site
 from koppel.studies.district.units import DEFAULTS, HeatPumpUnit

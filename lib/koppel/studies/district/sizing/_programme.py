@@ -10,7 +10,7 @@ import numpy as np
 
 from koppel._schema import Array
 from koppel.solvers._sparse import Columns, Solution, Sparse, Terms, times
-from koppel.studies.district import _acts as acts
+from koppel.studies.district.law import _acts as acts
 from koppel.studies.district.sizing._candidates import Sizes
 from koppel.studies.district.sizing._days import STEP_H, hardest, typical_days
 from koppel.studies.district.sizing._site import Offer, Site

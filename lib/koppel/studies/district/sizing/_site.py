@@ -12,12 +12,12 @@ from koppel._schema import Array
 from koppel.models.chp_field import Corners
 from koppel.models.finance import annuity_factor
 from koppel.solvers._commitment import Store
-from koppel.studies.district import _acts as acts
-from koppel.studies.district._account import Account
-from koppel.studies.district._acts import counted_share
 from koppel.studies.district._plant import HeatStore, Plant
-from koppel.studies.district._rules import Law
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.law import _acts as acts
+from koppel.studies.district.law._acts import counted_share
+from koppel.studies.district.law._rules import Law
+from koppel.studies.district.money._account import Account
+from koppel.studies.district.operation._setup import Setup
 from koppel.studies.district.sizing._candidates import Candidate, Candidates, Sizes
 from koppel.studies.district.units import ChpUnit
 

@@ -7,7 +7,7 @@ import numpy as np
 from koppel._schema import Array
 from koppel.models.chp_field import Corners
 from koppel.solvers import SolverError
-from koppel.studies.district._setup import Operation, Setup
+from koppel.studies.district.operation._setup import Operation, Setup
 from koppel.studies.district.units import AnyUnit, BoilerUnit, ChpUnit, HeatPumpUnit
 
 _TOLERANCE = 1e-6  # of the plant's size; HiGHS is no more exact

@@ -8,12 +8,12 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.models.finance import annuity_factor
-from koppel.studies.district import _acts as acts
-from koppel.studies.district._account import YEAR_H, Account, flows_of
 from koppel.studies.district._plant import STORE_NAME, Plant
-from koppel.studies.district._rules import Law, Rules
-from koppel.studies.district._schedule import Schedule
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.law import _acts as acts
+from koppel.studies.district.law._rules import Law, Rules
+from koppel.studies.district.money._account import YEAR_H, Account, flows_of
+from koppel.studies.district.operation._schedule import Schedule
+from koppel.studies.district.operation._setup import Setup
 from koppel.studies.district.units import DEFAULTS, BoilerUnit
 
 _ByUnit = dict[str, float]

@@ -12,7 +12,7 @@ from koppel._schema import Array, Count, NonNegative, Number, Positive, Share, f
 from koppel.data._catalogue import Entry, Rows
 from koppel.data.parameters import read_rows, read_values
 from koppel.models.chp_field import Corners
-from koppel.studies.district._costs import Costs, catalogue_costs
+from koppel.studies.district.units._costs import Costs, catalogue_costs
 
 DEFAULTS = read_values("district/defaults")
 RATING_C, RETURN_C = np.array([DEFAULTS["rating_c"]]), DEFAULTS["return_c"]

@@ -9,10 +9,10 @@ from koppel._errors import unknown
 from koppel._schema import Array, Efficiency, NonNegative, Number, Positive, field_error
 from koppel.models.chp_field import Corners
 from koppel.models.collector import Collector, curve_heat
-from koppel.studies.district._chp import ChpUnit as ChpUnit
-from koppel.studies.district._heat_pump import HeatPumpUnit as HeatPumpUnit
-from koppel.studies.district._unit import DEFAULTS as DEFAULTS
-from koppel.studies.district._unit import RETURN_C, Carrier, Hourly, Unit, column, unit_types
+from koppel.studies.district.units._chp import ChpUnit as ChpUnit
+from koppel.studies.district.units._heat_pump import HeatPumpUnit as HeatPumpUnit
+from koppel.studies.district.units._unit import DEFAULTS as DEFAULTS
+from koppel.studies.district.units._unit import RETURN_C, Carrier, Hourly, Unit, column, unit_types
 
 __all__ = ["as_unit"]
 
@@ -92,7 +92,7 @@ class SolarUnit(Unit):
 
 AnyUnit = ChpUnit | HeatPumpUnit | BoilerUnit | SolarUnit
 _KINDS: dict[str, type[AnyUnit]] = {
-    kind: unit for unit in get_args(AnyUnit) for kind in get_args(unit.__annotations__["kind"])
+    kind: cls for cls in get_args(AnyUnit) for kind in get_args(cls.model_fields["kind"].annotation)
 }
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from koppel.studies.district._acts import GRID_SHARE, TARGETS, counted_share
 from koppel.studies.district._plant import STORE_NAME, Plant
-from koppel.studies.district._rules import Rules
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.law._acts import GRID_SHARE, TARGETS, counted_share
+from koppel.studies.district.law._rules import Rules
+from koppel.studies.district.operation._setup import Setup
 
 _GROUPS = {
     "chp": "CHP",

@@ -12,7 +12,7 @@ from koppel._schema import Array
 from koppel.models.chp_field import ChpField, Corners
 from koppel.solvers import _highs as highs
 from koppel.solvers._commitment import Problem, Store
-from koppel.studies.district._setup import Operation, Setup
+from koppel.studies.district.operation._setup import Operation, Setup
 from koppel.studies.district.units import AnyUnit, ChpUnit
 
 if TYPE_CHECKING:

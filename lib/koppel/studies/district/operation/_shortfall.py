@@ -8,7 +8,7 @@ import pandas as pd
 from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.solvers._commitment import Problem
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.operation._setup import Setup
 
 _ROUNDING = 1e-7  # of the highest load
 

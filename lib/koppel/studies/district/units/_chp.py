@@ -13,8 +13,8 @@ from pydantic import (
 
 from koppel._schema import Array, Number, Positive, Share, field_error
 from koppel.models.chp_field import ChpField, Corners
-from koppel.studies.district._costs import Costs, catalogue_costs
-from koppel.studies.district._unit import RATING_C, Carrier, Hourly, Unit
+from koppel.studies.district.units._costs import Costs, catalogue_costs
+from koppel.studies.district.units._unit import RATING_C, Carrier, Hourly, Unit
 
 _Table = Annotated[dict[Number, Share], Field(min_length=1)]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from koppel._errors import InputError
 from koppel._schema import Array
-from koppel.studies.district._rules import TABLE_YEAR, Law, Rules, slice_ends_kw
+from koppel.studies.district.law._rules import TABLE_YEAR, Law, Rules, slice_ends_kw
 from koppel.studies.district.units import DEFAULTS, AnyUnit
 
 BEW_KINDS = ("heat_pump", "solar", "waste_heat", "wood_boiler")

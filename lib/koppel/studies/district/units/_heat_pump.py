@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 from koppel._schema import Array, Efficiency, NonNegative, Number, field_error
 from koppel.models.chp_field import Corners
 from koppel.models.heat_pump import HeatPump, cop, output_share
-from koppel.studies.district._costs import Costs, catalogue_costs
-from koppel.studies.district._unit import RATING_C, RETURN_C, Hourly, Unit, column, unit_types
+from koppel.studies.district.units._costs import Costs, catalogue_costs
+from koppel.studies.district.units._unit import RATING_C, RETURN_C, Hourly, Unit, column, unit_types
 
 _ELECTRODE = unit_types()["electrode_boiler"]
 _SOURCES = {"air": "temp_air", "river": "river_c"}

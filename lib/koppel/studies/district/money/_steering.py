@@ -15,12 +15,12 @@ import pandas as pd
 from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.models.chp_field import Corners
-from koppel.studies.district import _acts as acts
-from koppel.studies.district._account import Account, Settlement, flows_of
-from koppel.studies.district._peak import BARRED_EUR_PER_MWH, PowerDemand
-from koppel.studies.district._rules import Law
-from koppel.studies.district._schedule import Schedule
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.law import _acts as acts
+from koppel.studies.district.law._rules import Law
+from koppel.studies.district.money._account import Account, Settlement, flows_of
+from koppel.studies.district.money._peak import BARRED_EUR_PER_MWH, PowerDemand
+from koppel.studies.district.operation._schedule import Schedule
+from koppel.studies.district.operation._setup import Setup
 
 _MOST_RUNS = 3
 _CLOSE_EUR_PER_MWH = 0.02  # of heat: what another run for the bonus must be able to gain

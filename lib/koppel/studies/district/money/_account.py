@@ -8,10 +8,10 @@ import numpy as np
 
 from koppel._schema import Array
 from koppel.models.chp_field import Corners
-from koppel.studies.district import _acts as acts
-from koppel.studies.district._rules import Law
-from koppel.studies.district._schedule import Schedule
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.law import _acts as acts
+from koppel.studies.district.law._rules import Law
+from koppel.studies.district.operation._schedule import Schedule
+from koppel.studies.district.operation._setup import Setup
 from koppel.studies.district.units import AnyUnit, ChpUnit
 
 YEAR_H = (8760, 8784)

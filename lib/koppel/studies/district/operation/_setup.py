@@ -13,9 +13,9 @@ from koppel._schema import Array
 from koppel.data.timeaxis import step_of
 from koppel.models.chp_field import Corners
 from koppel.solvers import _commitment as commitment
-from koppel.studies.district import _acts as acts
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import Law, Rules
+from koppel.studies.district.law import _acts as acts
+from koppel.studies.district.law._rules import Law, Rules
 from koppel.studies.district.units import DEFAULTS, AnyUnit, BoilerUnit
 
 _NEEDED = ("heat_mw", "supply_c", "price_eur_per_mwh", "gas_eur_per_mwh")

@@ -3,8 +3,8 @@
 import numpy as np
 
 from koppel._schema import Array
-from koppel.studies.district._account import Account, Flows
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.money._account import Account, Flows
+from koppel.studies.district.operation._setup import Setup
 
 BARRED_EUR_PER_MWH = 5000.0
 """Dearer than any other unit, and cheaper than the solvers' price of unmet load."""
