@@ -122,5 +122,5 @@ def _fast(setup: Setup, problem: commitment.Problem) -> Operation:
         [(blend * corner).sum(axis=1) for corner in setup.corners(unit)]
         for unit, blend in zip(setup.plant.units, found.blend, strict=True)
     ]
-    on = found.on.T * 1.0
+    on = found.on.T.astype(float)
     return Operation(on, np.array(flows), found.flow, found.content, found.missing, found.cost)

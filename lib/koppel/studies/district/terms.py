@@ -159,9 +159,7 @@ def law_remarks(schedule: Schedule) -> list[str]:
             f"{year.bonus_full_load_h:,.0f} full-load hours in the first year, and for "
             f"{(paid_h > 0).sum()} years."
         )
-    elif (
-        account.chp and law.bonus_eur_per_mwh is None and acts.needs_tender(law, account.rating_mw)
-    ):
+    elif law.bonus_eur_per_mwh is None and acts.needs_tender(law, account.rating_mw):
         remarks.append(
             f"CHP of {account.rating_mw:.3g} MW gets no bonus without an award from a tender. "
             "If you hold one, give its rate as bonus_eur_per_mwh."

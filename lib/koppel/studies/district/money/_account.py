@@ -98,12 +98,9 @@ class Account:
         drawn = {unit.name: -flows[unit.name].power for unit in self.electric}
         mwh = {name: self.repeats * float(power.sum()) for name, power in drawn.items()}
         bought_mwh, peak_mw = sum(mwh.values()), float(np.max(sum(drawn.values())))
+        fees = acts.grid_fee_eur(law, bought_mwh, peak_mw), acts.first_power_eur(law, bought_mwh)
         grid, first = (
-            {name: eur * own / (bought_mwh or 1.0) for name, own in mwh.items()}
-            for eur in (
-                acts.grid_fee_eur(law, bought_mwh, peak_mw),
-                acts.first_power_eur(law, bought_mwh),
-            )
+            {name: eur * own / (bought_mwh or 1.0) for name, own in mwh.items()} for eur in fees
         )
         support, capped = {}, set()
         for unit in setup.plant.units:

@@ -153,9 +153,8 @@ def _aid_by_law(account: Account, schedule: Schedule, invest: _ByUnit) -> _Aid:
     grant = _at_most(
         {n: law.bew_invest_share * eur for n, eur in eligible.items()}, law.bew_max_eur
     )
-    support = {
-        name: worth * acts.supported_share(law) * eur for name, eur in year.support_eur.items()
-    }
+    while_paid = worth * acts.supported_share(law)
+    support = {name: while_paid * eur for name, eur in year.support_eur.items()}
     if law.bew_gap_eur is not None:
         grant = _at_most(grant, law.bew_gap_eur)
         support = _at_most(support, law.bew_gap_eur - sum(grant.values()))

@@ -176,11 +176,8 @@ def _with_lower_peak(
     for level_mw in demand.levels_mw:
         cut_mwh, lost_eur = demand.cut(level_mw)
         mwh = max(year.bought_mwh - cut_mwh, 0.0)
-        fees = (
-            acts.grid_fee_eur(law, mwh, level_mw)
-            + acts.first_power_eur(law, mwh)
-            - steered_fee * mwh
-        )
+        fees = acts.grid_fee_eur(law, mwh, level_mw) + acts.first_power_eur(law, mwh)
+        fees -= steered_fee * mwh
         costs[float(level_mw), mwh] = lost_eur + (1 - _refunded(account, pieces)) * fees
     level_mw, mwh = best = min(costs, key=costs.__getitem__)
     if [*costs.values()][-1] - costs[best] <= least_gain_eur:
@@ -217,9 +214,8 @@ def _bonus_rest_eur(account: Account, first: float, later: float) -> float:
     law = account.law
     worth = acts.weights(law) * (1 - _by_year(account, first, later))
     order = np.argsort(-worth, kind="stable")
-    used = np.minimum(
-        acts.yearly_bonus_hours(law, account.rating_mw)[order].cumsum(), law.bonus_life_h
-    )
+    most_h = acts.yearly_bonus_hours(law, account.rating_mw)
+    used = np.minimum(most_h[order].cumsum(), law.bonus_life_h)
     paid_h = worth[order] @ np.diff(used, prepend=0.0)
     return float(account.bonus_eur_per_mwh * account.chp_mw * paid_h)
 

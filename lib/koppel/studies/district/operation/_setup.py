@@ -110,11 +110,9 @@ class Setup:
             return {"fuel": nothing + unit.fuel_eur_per_mwh, "co2": nothing, "tax": nothing}
         if isinstance(rules, Law):
             rated = self.rated(unit) if unit.kind == "chp" else None
-            tax = acts.gas_tax(
-                rules, float((rated.power + rated.heat) / rated.fuel) if rated else None
-            )
+            efficiency = float((rated.power + rated.heat) / rated.fuel) if rated else None
             price = (price + rules.gas_grid_eur_per_mwh) / rules.gas_net_share
-            tax /= rules.gas_net_share
+            tax = acts.gas_tax(rules, efficiency) / rules.gas_net_share
         else:
             tax = rules.chp_tax_eur_per_mwh if unit.kind == "chp" else rules.boiler_tax_eur_per_mwh
         co2 = self.co2_eur_per_t * rules.gas_t_per_mwh
@@ -158,9 +156,9 @@ class Setup:
     def problem(self) -> commitment.Problem:
         units = []
         for unit in self.plant.units:
-            corners, times = self.corners(unit), (unit.min_up_h, unit.min_down_h, unit.on_at_start)
+            corners, times = self.corners(unit), (unit.min_up_h, unit.min_down_h)
             costs = self.cost_eur(unit, corners), self.start_eur(unit)
-            units.append(commitment.Unit(corners.heat, *costs, *times))
+            units.append(commitment.Unit(corners.heat, *costs, *times, unit.on_at_start))
         return commitment.Problem(self["heat_mw"], units, self.plant.store_limits())
 
     @cached_property

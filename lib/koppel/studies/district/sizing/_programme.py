@@ -210,9 +210,8 @@ class Programme:
         model.require([(1, peak), (-most_mw, self._pair)], high=0, rows=(2,))
         most_h = np.array([law.grid_split_h, len(self.site.load_mw)])
         model.require([(1, mwh), (-most_h, peak)], high=0, rows=(2,))
-        per_mwh, per_mw = np.transpose(
-            [acts.grid_prices(law, long_use=long) for long in (False, True)]
-        )
+        pairs = [acts.grid_prices(law, long_use=long) for long in (False, True)]
+        per_mwh, per_mw = np.transpose(pairs)
         # The levy on a year's first power: long use pays it about in full, short use by the MWh.
         first_eur = acts.first_power_eur(law, _USUAL_POWER * self.site.heat_mwh)
         fee: Terms = [(per_mwh, mwh), (per_mw, peak), (first_eur, self._pair[1])]

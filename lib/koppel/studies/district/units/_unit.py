@@ -134,7 +134,7 @@ class Unit(Part):
         return np.ones(len(supply_c))
 
     def corners(self, heat_mw: float, supply_c: Array, hourly: Hourly = None) -> Corners:
-        """The operating field in each hour. Power is negative where it is bought."""
+        """The operating field in each hour, here heat alone. Power is negative where bought."""
         heat = np.outer(self.available(supply_c, hourly), heat_mw * np.array([self.min_load, 1.0]))
         return Corners(np.zeros_like(heat), np.zeros_like(heat), heat)
 
