@@ -9,9 +9,9 @@ from koppel import InputError
 from koppel.solvers import SolverError
 from koppel.solvers import _commitment as commitment
 from koppel.studies.district import Plant, Rules, concept, dispatch, scenario_rules, scenario_series
-from koppel.studies.district._audit import audit
 from koppel.studies.district._dispatch import _fast
-from koppel.studies.district._setup import Setup
+from koppel.studies.district.operation._audit import audit
+from koppel.studies.district.operation._setup import Setup
 
 FREE = {"invest_eur_per_mw": 0, "fixed_eur_per_mw_a": 0, "variable_eur_per_mwh": 0}
 BOILER = {
@@ -201,11 +201,11 @@ def test_bad_series(hours, change, message):
 
 
 def spoil_power(operation):
-    operation.flows[0].power[operation.on[0].argmax()] += 1
+    operation.flows[0, 1, operation.on[0].argmax()] += 1
 
 
 def spoil_heat(operation):
-    operation.flows[-1].heat[5] += 1
+    operation.flows[-1, 2, 5] += 1
 
 
 def spoil_content(operation):

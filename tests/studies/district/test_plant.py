@@ -13,9 +13,9 @@ from koppel.data.parameters import read_table
 from koppel.models.chp_field import ChpField
 from koppel.studies import district
 from koppel.studies.district import Plant, Rules, concept, dispatch, evaluate
-from koppel.studies.district._economics import _bonus_value_eur, co2_t
 from koppel.studies.district.factors import variations
 from koppel.studies.district.inputs import Inputs
+from koppel.studies.district.money._economics import _bonus_value_eur, co2_t
 from koppel.studies.district.units import as_unit
 
 
@@ -157,6 +157,22 @@ def test_only_seven_factors_change_what_an_hour_costs(year):
             running = [o.cash_flow_eur.drop(columns="fixed") for o in (outcome, usual)]
             assert running[0].equals(running[1])
             assert outcome.npv_eur != usual.npv_eur
+
+
+@pytest.mark.parametrize(
+    ("factor", "part", "item"), [("E5", 0, 0), ("E6", 0, 1), ("E11", 1, 0), ("E12", 1, 1)]
+)
+def test_a_factor_scales_costs_that_come_from_the_catalogue(hours, factor, part, item):
+    def capital(plant):
+        return plant.units[0].capital(20), plant.store.capital(5000)
+
+    pump, pit = {"type": "air_heat_pump", "heat_mw": 20}, {"type": "pit", "capacity_mwh": 5000}
+    plant = Plant(units=[pump], store=pit)
+    low, high = (one for one in variations(plant, hours([5, 5]), Rules()) if one.factor == factor)
+    for one in (low, high):
+        expected = np.array(capital(plant))
+        expected[part, item] *= one.value
+        assert capital(one.plant) == pytest.approx(expected)
 
 
 @pytest.mark.slow

@@ -18,6 +18,7 @@ from koppel.studies.district import (
     scenario_series,
     with_weather,
 )
+from koppel.studies.district.law import _acts as acts
 from koppel.studies.district.sizing import Candidates, cheapest_plants, highest_share, with_peak
 from koppel.studies.district.sizing._site import Site
 
@@ -51,8 +52,8 @@ def test_no_plant_on_a_grid_of_sizes_is_cheaper(town):
     (best,) = cheapest_plants(candidates, mild, LAW, [0])
     for wood, pump in itertools.product([1.5, 3], [0, 3, 6, 9]):
         sizes = {"Wood boiler": wood, "Air heat pump": pump, "Boiler": 20 - wood - 0.7 * pump}
-        other = evaluate(dispatch(candidates.plant(sizes, 20), mild, LAW))
-        assert best.outcome.annual_cost_eur < 1.005 * other.annual_cost_eur
+        other = evaluate(dispatch(Site(candidates, mild, LAW, 0.8).plant(sizes), mild, LAW))
+        assert best.outcome.lcoh_eur_per_mwh < 1.005 * other.lcoh_eur_per_mwh
 
 
 @pytest.mark.slow
@@ -122,7 +123,7 @@ def test_the_programme_pays_an_award_for_its_own_yearly_hours(town):
     )
     paid_h = [3500] * 8 + [2000] + [0] * 11
     bonus_eur = (without - with_it) * town["heat_mw"].sum()
-    assert bonus_eur == pytest.approx(50.2 * LAW.weights() @ paid_h, rel=1e-3)
+    assert bonus_eur == pytest.approx(50.2 * acts.weights(LAW) @ paid_h, rel=1e-3)
 
 
 @pytest.mark.slow

@@ -9,18 +9,17 @@ import pandas as pd
 
 from koppel._errors import InputError, unknown
 from koppel._schema import Array
-from koppel.models.chp_field import Corners
 from koppel.solvers import _commitment as commitment
-from koppel.studies.district import _milp, _steering
-from koppel.studies.district._account import Account
-from koppel.studies.district._audit import audit, starts
-from koppel.studies.district._economics import evaluate
-from koppel.studies.district._law import Law
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import Rules
-from koppel.studies.district._schedule import Schedule
-from koppel.studies.district._setup import Operation, Setup
-from koppel.studies.district._shortfall import check_met, check_reach
+from koppel.studies.district.law._rules import Law, Rules
+from koppel.studies.district.money import _steering
+from koppel.studies.district.money._account import Account
+from koppel.studies.district.money._economics import evaluate
+from koppel.studies.district.operation import _milp
+from koppel.studies.district.operation._audit import audit, starts
+from koppel.studies.district.operation._schedule import Schedule
+from koppel.studies.district.operation._setup import Operation, Setup
+from koppel.studies.district.operation._shortfall import check_met, check_reach
 
 _METHODS = ("fast", "milp", "rolling")
 _TRACE_MW = 1e-9
@@ -97,7 +96,7 @@ def _solve(
 
     columns = {
         (quantity, unit.name): values
-        for unit, on, flows in zip(plant.units, operation.on, operation.flows, strict=True)
+        for unit, on, flows in operation.by_unit(plant)
         for quantity, values in {
             "heat_mw": _without_traces(flows.heat),
             "power_mw": flows.power,
@@ -120,9 +119,8 @@ def _without_traces(heat_mw: Array) -> Array:
 def _fast(setup: Setup, problem: commitment.Problem) -> Operation:
     found = commitment.commit(problem)
     flows = [
-        Corners(*((blend * corner).sum(axis=1) for corner in setup.corners(unit)))
+        [(blend * corner).sum(axis=1) for corner in setup.corners(unit)]
         for unit, blend in zip(setup.plant.units, found.blend, strict=True)
     ]
-    return Operation(
-        list(found.on.T * 1.0), flows, found.flow, found.content, found.missing, found.cost
-    )
+    on = found.on.T.astype(float)
+    return Operation(on, np.array(flows), found.flow, found.content, found.missing, found.cost)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.solvers import SolverError
-from koppel.studies.district._account import YEAR_H
-from koppel.studies.district._law import Law
-from koppel.studies.district._renewable import GRID_SHARE
+from koppel.studies.district.law._acts import GRID_SHARE
+from koppel.studies.district.law._rules import Law
+from koppel.studies.district.money._account import YEAR_H
 from koppel.studies.district.sizing._candidates import Candidates
 from koppel.studies.district.sizing._confirm import Design, confirmed
 from koppel.studies.district.sizing._cover import check_reach, most_share
@@ -47,7 +47,9 @@ def cheapest_plants(
             designs.append(_cheapest(programme, share))
     # A plant found for a higher share also serves a lower one.
     return [
-        replace(min(designs[i:], key=lambda one: one.outcome.annual_cost_eur), required_share=share)
+        replace(
+            min(designs[i:], key=lambda one: one.outcome.lcoh_eur_per_mwh), required_share=share
+        )
         for i, share in enumerate(shares)
     ]
 
@@ -73,7 +75,7 @@ def _cheapest(programme: Programme, share: float) -> Design:
     """A heat pump's size moves its seasonal COP. If that crosses a limit of the law, try again."""
     site, limit_mwh = programme.site, programme.site.fossil_limit_mwh(share)
     tries: list[tuple[Programme, Estimate]] = [(programme, programme.solve(limit_mwh))]
-    built = Site(site.candidates, site.series, site.law, site.grid_share, tries[0][1].sizes)
+    built = replace(site, usual=tries[0][1].sizes)
     if built.standing() != site.standing():
         tries.append((again := Programme(built), again.solve(limit_mwh)))
     designs, errors = [], []
@@ -84,7 +86,7 @@ def _cheapest(programme: Programme, share: float) -> Design:
             errors.append(error)
     if not designs:
         raise errors[0]
-    return min(designs, key=lambda design: design.outcome.annual_cost_eur)
+    return min(designs, key=lambda design: design.outcome.lcoh_eur_per_mwh)
 
 
 def _check(series: pd.DataFrame, law: Law, shares: list[float]) -> None:

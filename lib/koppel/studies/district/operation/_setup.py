@@ -1,6 +1,6 @@
 """A plant under given rules in given hours: checked, and with what each flow costs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,9 +13,9 @@ from koppel._schema import Array
 from koppel.data.timeaxis import step_of
 from koppel.models.chp_field import Corners
 from koppel.solvers import _commitment as commitment
-from koppel.studies.district._law import Law
 from koppel.studies.district._plant import Plant
-from koppel.studies.district._rules import Rules
+from koppel.studies.district.law import _acts as acts
+from koppel.studies.district.law._rules import Law, Rules
 from koppel.studies.district.units import DEFAULTS, AnyUnit, BoilerUnit
 
 _NEEDED = ("heat_mw", "supply_c", "price_eur_per_mwh", "gas_eur_per_mwh")
@@ -31,16 +31,20 @@ _OPTIONAL = {
 
 
 class Operation(NamedTuple):
-    """What a solver returns. The first two have one entry per unit."""
+    """What a solver returns. The hours are each array's last axis."""
 
-    on: list[Array]
-    flows: list[Corners]
-    """One operating point per hour; zero while off."""
+    on: Array
+    """By unit."""
+    flows: Array
+    """By unit, its fuel, power and heat; zero while off."""
     store_mw: Array
     """Into the store; negative out of it."""
     content_mwh: Array
     missing_mw: Array
     cost_eur: float
+
+    def by_unit(self, plant: Plant) -> Iterator[tuple[AnyUnit, Array, Corners]]:
+        return zip(plant.units, self.on, map(Corners._make, self.flows), strict=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +100,7 @@ class Setup:
 
     @property
     def co2_eur_per_t(self) -> float:
-        rules = self.rules
-        return rules.co2_price(self.firing_mw) if isinstance(rules, Law) else rules.co2_eur_per_t
+        return acts.co2_price(self.rules, self.firing_mw)
 
     def fuel_eur_per_mwh(self, unit: AnyUnit) -> dict[str, Array]:
         """The `fuel` itself, its `co2` and its `tax` in each hour, per net calorific value."""
@@ -107,9 +110,9 @@ class Setup:
             return {"fuel": nothing + unit.fuel_eur_per_mwh, "co2": nothing, "tax": nothing}
         if isinstance(rules, Law):
             rated = self.rated(unit) if unit.kind == "chp" else None
-            tax = rules.gas_tax(float((rated.power + rated.heat) / rated.fuel) if rated else None)
+            efficiency = float((rated.power + rated.heat) / rated.fuel) if rated else None
             price = (price + rules.gas_grid_eur_per_mwh) / rules.gas_net_share
-            tax /= rules.gas_net_share
+            tax = acts.gas_tax(rules, efficiency) / rules.gas_net_share
         else:
             tax = rules.chp_tax_eur_per_mwh if unit.kind == "chp" else rules.boiler_tax_eur_per_mwh
         co2 = self.co2_eur_per_t * rules.gas_t_per_mwh
@@ -153,13 +156,9 @@ class Setup:
     def problem(self) -> commitment.Problem:
         units = []
         for unit in self.plant.units:
-            corners = self.corners(unit)
-            costs = (self.cost_eur(unit, corners), self.start_eur(unit))
-            units.append(
-                commitment.Unit(
-                    corners.heat, *costs, unit.min_up_h, unit.min_down_h, unit.on_at_start
-                )
-            )
+            corners, times = self.corners(unit), (unit.min_up_h, unit.min_down_h)
+            costs = self.cost_eur(unit, corners), self.start_eur(unit)
+            units.append(commitment.Unit(corners.heat, *costs, *times, unit.on_at_start))
         return commitment.Problem(self["heat_mw"], units, self.plant.store_limits())
 
     @cached_property
@@ -177,7 +176,7 @@ class Setup:
 
     def _levies(self, unit: AnyUnit) -> float:
         if isinstance(self.rules, Law):
-            return self.rules.levies(heat_pump=unit.kind == "heat_pump")
+            return acts.levies(self.rules, heat_pump=unit.kind == "heat_pump")
         return self.rules.levies_eur_per_mwh
 
     def _refuse(self, bad: pd.Series, name: str, why: str) -> None:

@@ -8,15 +8,14 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.models.finance import annuity_factor
-from koppel.studies.district._account import YEAR_H, Account, flows_of
-from koppel.studies.district._law import Law
 from koppel.studies.district._plant import STORE_NAME, Plant
-from koppel.studies.district._rules import Rules
-from koppel.studies.district._schedule import Schedule
-from koppel.studies.district._setup import Setup
-from koppel.studies.district.units import DEFAULTS
+from koppel.studies.district.law import _acts as acts
+from koppel.studies.district.law._rules import Law, Rules
+from koppel.studies.district.money._account import YEAR_H, Account, flows_of
+from koppel.studies.district.operation._schedule import Schedule
+from koppel.studies.district.operation._setup import Setup
+from koppel.studies.district.units import DEFAULTS, BoilerUnit
 
-_RENEWABLE = ("heat_pump", "solar", "waste_heat", "wood_boiler")
 _ByUnit = dict[str, float]
 
 
@@ -56,11 +55,6 @@ class Outcome:
     bew_eur: float = 0.0
     """Present value of all BEW support, on investment and operation."""
 
-    @property
-    def annual_cost_eur(self) -> float:
-        """The sum of `costs_eur`: the heat cost times the heat."""
-        return float(self.costs_eur.to_numpy().sum())
-
 
 def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None = None) -> Outcome:
     """Value one year's schedule, or the same schedule under other `rules` or a plant's other costs.
@@ -94,9 +88,6 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
     lcoh = float(costs.to_numpy().sum()) / heat_mwh
     npv_eur = worth * heat_mwh * (rules.heat_price_eur_per_mwh - lcoh)
     invest_eur, grant_eur, bonus_eur, _ = map(float, once.sum())
-    overall, displaced = (
-        co2_t(schedule, f"{mix}_t_per_mwh", rules) for mix in ("overall", "displaced")
-    )
     return Outcome(
         heat_mwh,
         invest_eur - grant_eur,
@@ -104,8 +95,8 @@ def evaluate(schedule: Schedule, rules: Rules | None = None, plant: Plant | None
         bonus_eur,
         npv_eur,
         lcoh,
-        overall,
-        displaced,
+        co2_t(schedule, "overall_t_per_mwh", rules),
+        co2_t(schedule, "displaced_t_per_mwh", rules),
         costs,
         grant_eur,
         aid.bew_eur,
@@ -138,18 +129,9 @@ def _renewal_eur(setup: Setup, once: pd.DataFrame) -> pd.Series:
 def _aid_of_report(setup: Setup, schedule: Schedule, invest: _ByUnit) -> _Aid:
     rules, sizes, power = setup.rules, setup.plant.heat_mw(), schedule.of("power_mw")
     eligible_mwh = power[setup["price_eur_per_mwh"] >= 0].sum().to_dict()
-    bonus = {
-        unit.name: _bonus_value_eur(
-            eligible_mwh[unit.name], unit.rating_mw(sizes[unit.name]), rules
-        )
-        for unit in setup.plant.units
-        if unit.kind == "chp"
-    }
-    grant = min(
-        rules.grant_eur_per_m3 * _store_m3(setup.plant),
-        rules.grant_max_share * invest.get(STORE_NAME, 0.0),
-        rules.grant_max_eur,
-    )
+    chp_mw = {u.name: u.rating_mw(sizes[u.name]) for u in setup.plant.units if u.kind == "chp"}
+    bonus = {name: _bonus_value_eur(eligible_mwh[name], mw, rules) for name, mw in chp_mw.items()}
+    grant = acts.store_grant_eur(rules, invest.get(STORE_NAME, 0.0), _store_m3(setup.plant))
     return _Aid({STORE_NAME: grant}, bonus, {}, 0.0, {})
 
 
@@ -158,20 +140,21 @@ def _aid_by_law(account: Account, schedule: Schedule, invest: _ByUnit) -> _Aid:
     setup, law, totals = account.setup, account.law, schedule.totals()
     year, worth = account.settle(flows_of(schedule)), 1 / annuity_factor(law.interest, law.life_a)
     chp = [unit.name for unit in account.chp]
-    green = [unit.name for unit in setup.plant.units if unit.kind in _RENEWABLE]
+    green = [unit.name for unit in setup.plant.units if unit.kind in acts.BEW_KINDS]
     sold_mwh = totals.loc[chp, "power_mwh"]
     bonus = {n: worth * year.bonus_eur * sold_mwh[n] / (sold_mwh.sum() or 1.0) for n in chp}
 
     store_eur, shares = invest.get(STORE_NAME, 0.0), totals["heat_share"]
-    for_store = law.store_grant_eur(
-        store_eur, _store_m3(setup.plant), shares[chp].sum(), shares[green].sum()
+    for_store = acts.store_grant_eur(
+        law, store_eur, _store_m3(setup.plant), shares[chp].sum(), shares[green].sum()
     )
     takes_bew = bool(green) and law.bew_invest_share * store_eur > for_store
     eligible = {name: invest[name] for name in green + [STORE_NAME] * takes_bew}
     grant = _at_most(
         {n: law.bew_invest_share * eur for n, eur in eligible.items()}, law.bew_max_eur
     )
-    support = {name: worth * law.supported_share() * eur for name, eur in year.support_eur.items()}
+    while_paid = worth * acts.supported_share(law)
+    support = {name: while_paid * eur for name, eur in year.support_eur.items()}
     if law.bew_gap_eur is not None:
         grant = _at_most(grant, law.bew_gap_eur)
         support = _at_most(support, law.bew_gap_eur - sum(grant.values()))
@@ -191,10 +174,8 @@ def _store_m3(plant: Plant) -> float:
 
 def _bonus_value_eur(annual_mwh: float, rating_mw: float, rules: Rules) -> float:
     """Present value of one CHP unit's bonus where it is paid outside the dispatch."""
-    years = np.arange(rules.life_a)
-    capped_mwh = np.clip(
-        DEFAULTS["bonus_full_load_h"] * rating_mw - annual_mwh * years, 0, annual_mwh
-    )
+    years, most_mwh = np.arange(rules.life_a), DEFAULTS["bonus_full_load_h"] * rating_mw
+    capped_mwh = np.clip(most_mwh - annual_mwh * years, 0, annual_mwh)
     for_life = {
         "capped": 0.0,
         "capped_but_grid_fees": min(DEFAULTS["grid_fee_eur_per_mwh"], rules.bonus_eur_per_mwh),
@@ -211,5 +192,8 @@ def co2_t(schedule: Schedule, factor: str, rules: Rules) -> float:
     """Σ e_fuel·fuel − e_t·power, with the hourly `factor` of the series."""
     if factor not in schedule.series:
         return np.nan
-    sold_mw = schedule.of("power_mw").sum(axis="columns")
-    return float(schedule.fuel_co2_t(rules.gas_t_per_mwh) - schedule.series[factor] @ sold_mw)
+    fuel_mwh, emitted_t = schedule.of("fuel_mw").sum(), 0.0
+    for unit in schedule.plant.units:  # Wood and waste heat have factors of their own.
+        own = unit.fuel_t_per_mwh if isinstance(unit, BoilerUnit) else 0.0
+        emitted_t += fuel_mwh[unit.name] * (rules.gas_t_per_mwh if unit.carrier == "gas" else own)
+    return float(emitted_t - schedule.series[factor] @ schedule.of("power_mw").sum(axis="columns"))
