@@ -10,7 +10,7 @@ from harness import Report, best_of
 from koppel.studies.national import Result, load_scenario, scenario_profiles, simulate
 from koppel.studies.national._dispatch import engine
 from koppel.studies.national._dispatch.loop import run_steps
-from koppel.studies.national._dispatch.state import Flow, Loads, Step, Tank
+from koppel.studies.national._state import Flow, Loads, Step, Tank
 
 
 def plain_pass(result: Result) -> np.ndarray:

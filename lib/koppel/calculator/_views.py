@@ -9,7 +9,7 @@ import pandas as pd
 
 from koppel.report import charts
 from koppel.studies.national import Result, annual_flows, tables
-from koppel.studies.national._dispatch.state import uses_of
+from koppel.studies.national._state import uses_of
 from koppel.studies.national.energy import demand_gw, supply_gw
 from koppel.studies.national.labels import label
 from koppel.studies.national.scenario import BOILERS, GENERATORS, HEATERS, STORES

@@ -11,8 +11,8 @@ from koppel.report._scorecard.verdicts import read_published
 from koppel.studies.national import load_scenario
 from koppel.studies.national._dispatch import engine
 from koppel.studies.national._dispatch.loop import run_steps
-from koppel.studies.national._dispatch.state import Flow, Loads, Step, Tank
 from koppel.studies.national._sizing import size_sources
+from koppel.studies.national._state import Flow, Loads, Step, Tank
 from koppel.studies.national.checks import module_checks
 from koppel.studies.national.residual import plant_output_gw, shift_load
 from koppel.studies.national.scenario import GENERATORS

@@ -4,7 +4,7 @@ The modules, in reading order:
 
 - `scenario` and its `parts` say what there is, and `profiles` gives the shapes over time.
 - `_simulation` repeats a pass until it settles: `_sizing` finds the capacities, `residual` shifts
-  load and runs the plants, and `_dispatch` serves each step. It returns a `_result`.
+  load and runs the plants, and `_dispatch` serves each step's `_state`. It returns a `_result`.
 - `energy` and `accounting` make its tables, and `labels` words them.
 - `checks` and `replica` repeat the report's hand examples and its years.
 """

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from koppel.studies.national._dispatch.state import uses_of
+from koppel.studies.national._state import uses_of
 from koppel.studies.national.scenario import HOURS_A, SOURCES, Scenario
 
 

@@ -4,7 +4,7 @@ Steps are one hour, powers GW and levels GWh. Keys are the ids of the published 
 """
 
 from koppel.studies.national._dispatch import modules as module
-from koppel.studies.national._dispatch.state import Flow, Step, Store, System, Tank, Unit
+from koppel.studies.national._state import Flow, Step, Store, System, Tank, Unit
 from koppel.studies.national.parts import Store as StoreFields
 from koppel.studies.national.residual import mean_budget_gw
 

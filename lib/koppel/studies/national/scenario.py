@@ -15,7 +15,7 @@ from koppel.data._documents import Document
 from koppel.data._mappings import read_mapping
 from koppel.data.parameters import read_values
 from koppel.studies.national import parts
-from koppel.studies.national._dispatch.state import Step
+from koppel.studies.national._state import Step
 from koppel.studies.national.labels import label
 
 __all__ = ["SOURCES"]

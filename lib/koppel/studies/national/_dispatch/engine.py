@@ -11,7 +11,7 @@ from koppel._records import blank_records, records
 from koppel._schema import Array
 from koppel.studies.national import parts
 from koppel.studies.national._dispatch.loop import run_steps
-from koppel.studies.national._dispatch.state import Flow, Loads, Step, Store, System, Tank, Unit
+from koppel.studies.national._state import Flow, Loads, Step, Store, System, Tank, Unit
 from koppel.studies.national.scenario import GENERATORS, HOURS_A, Scenario
 
 

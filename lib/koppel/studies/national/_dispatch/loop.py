@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from koppel._jit import kernel, step
 from koppel._schema import Array
 from koppel.studies.national._dispatch import modules as module
-from koppel.studies.national._dispatch.state import Flow, Loads, Step, Store, System, Tank, Unit
+from koppel.studies.national._state import Flow, Loads, Step, Store, System, Tank, Unit
 
 
 @kernel

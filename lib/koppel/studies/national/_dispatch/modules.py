@@ -5,7 +5,7 @@ efficiency is pump electricity. Stores of heat and electricity lose part of the 
 """
 
 from koppel._jit import step
-from koppel.studies.national._dispatch.state import Flow, Step, Store, System, Tank, Unit
+from koppel.studies.national._state import Flow, Step, Store, System, Tank, Unit
 
 
 @step
