@@ -7,25 +7,65 @@ import subprocess
 import sys
 import sysconfig
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from koppel._errors import InputError
 from koppel._files import draft_of, file_digest
-from koppel.data._download_faults import explained
 
 MIRROR_VARIABLE = "KOPPEL_MIRROR"
 _RETRIES = 2
 _TIMEOUT_S = 30
+# Where each client is told its address, and its certificates.
 _SETTINGS = {
-    "pip": {"address": "pip's index (`pip config list`)", "certificates": "PIP_CERT"},
-    "uv": {"address": "uv's index (UV_DEFAULT_INDEX or uv.toml)", "certificates": "SSL_CERT_FILE"},
+    "requests": ("the address", "REQUESTS_CA_BUNDLE"),
+    "pip": ("pip's index (`pip config list`)", "PIP_CERT"),
+    "uv": ("uv's index (UV_DEFAULT_INDEX or uv.toml)", "SSL_CERT_FILE"),
+}
+_PROXY = "HTTPS_PROXY and HTTP_PROXY"
+_STATUS = r"(?:answered |returned a |HTTP error |(?:client|server) error \(|failed: |/: )"
+# Why a download failed and what helps, by the words of requests, pip or uv.
+# The first that fits counts: a proxy's refusal is a failed connection too.
+_FAULTS = {
+    r"no space left|os error 28\b|not enough space": "the disk is full. Make room on it",
+    r"known hash|hash mismatch": "its content is not the one registered in sources.toml. "
+    "If the network has a login page, log in first",
+    rf"{_STATUS}407 |proxy auth": "the proxy asks for a login (407). "
+    f"Set {_PROXY} to http://USER:PASSWORD@HOST:PORT",
+    r"certificate.verify.failed|invalid peer certificate": "the server's certificate is not "
+    "trusted. If your network inspects TLS, name its certificate file in {certificates}",
+    r"ProxyError|tunnel error": "the proxy cannot be reached, or refuses the address. "
+    f"Check {_PROXY}",
+    r"SSLError": "no secure connection came about. Check {address}",
+    rf"{_STATUS}40[13] ": "access is refused (401 or 403). Check the login in {address}, "
+    "or have the address allowed in your network",
+    rf"{_STATUS}(?:429|5\d\d) |too many 5\d\d": "the server is busy or out of order. Try later",
+    r"NameResolution|name resolution|service not known|getaddrinfo|nodename nor|dns error": "no "
+    f"connection: the server's name is not found. Check the network, {_PROXY}, and {{address}}",
+    r"timed out": f"no answer in time. Try again; behind a proxy, set {_PROXY}",
+    r"ChunkedEncoding|IncompleteRead|connection (?:aborted|reset)|end of file before": "the "
+    "connection broke. Try again",
+    r"ConnectionError|connection refused|failed to connect|tcp connect|unreachable": "no "
+    f"connection. Check the network; behind a proxy, set {_PROXY}",
+    rf"{_STATUS}404 |no matching distribution|not found in the|no version of": "the server does "
+    "not have it. Check {address}",
 }
 
 
 class DownloadError(InputError):
     """A file could not be had. The message says why, and the caller adds how to do without."""
+
+
+@contextmanager
+def or_else(remedy: str) -> Iterator[None]:
+    """Add to a failed download's message how to do without it."""
+    try:
+        yield
+    except DownloadError as error:
+        raise DownloadError(f"{error}\n  {remedy}") from None
 
 
 def has_hash(path: Path, sha256: str) -> bool:
@@ -120,7 +160,7 @@ def _get(tool: str, requirement: str, command: list[str], given: str = "") -> No
             lines = list(filter(telling.match, lines)) or lines[-1:]
             lines = [line for line in lines if "Retrying" not in line or "total=0" in line]
         said = " ".join(" ".join(lines).split())
-        cause = explained(said, **_SETTINGS[tool]) or "see its message"
+        cause = _explained(said, tool) or "see its message"
         raise DownloadError(
             f"{tool} could not download {requirement}: {cause}.\n  {tool} said: {said}"
         )
@@ -138,7 +178,16 @@ def _cause(error: Exception) -> str:
     said, answer = f"{type(error).__name__}: {error}", ""
     if (response := getattr(error, "response", None)) is not None:
         said = answer = f"answered {response.status_code} {response.reason}"
-    known = explained(said, address="the address", certificates="REQUESTS_CA_BUNDLE")
+    known = _explained(said, "requests")
     if answer:
         return f"it {answer}, so {known}" if known else f"it {answer}"
     return known or str(error).rstrip(".")
+
+
+def _explained(said: str, client: str) -> str | None:
+    """The cause and the remedy, if known."""
+    address, certificates = _SETTINGS[client]
+    for pattern, text in _FAULTS.items():
+        if re.search(pattern, said, re.IGNORECASE):
+            return text.format(address=address, certificates=certificates)
+    return None

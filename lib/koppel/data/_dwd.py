@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from koppel._errors import InputError
 from koppel._scratch import scratch_folder
-from koppel.data._downloads import DownloadError, download, is_sound_zip
+from koppel.data._downloads import download, is_sound_zip, or_else
 from koppel.data._places import distance_km, unlikeness_km
 from koppel.data._text import decode
 from koppel.data.reading._3_table._dwd_records import anemometer_heights, heights_at
@@ -27,8 +28,7 @@ _MOST_STATIONS = 6  # tried for one place and quantity
 _STATION_LINE = re.compile(r"^ *(\d+) +\d{8} +\d{8} +(-?\d+) +([\d.]+) +([\d.]+) +(.+)", re.M)
 
 
-@dataclass(frozen=True)
-class _Product:
+class _Product(NamedTuple):
     quantity: str
     code: str
     folders: tuple[str, ...]
@@ -163,15 +163,10 @@ def _folded(name: str) -> str:
 
 
 def _text(url: str) -> str:
-    with scratch_folder() as scratch:
+    remedy = "run this command on another machine and copy the folder that it fills"
+    with scratch_folder() as scratch, or_else(f"Without a connection to DWD, {remedy}."):
         path = Path(scratch, "list")
-        try:
-            download(url, path, progress=False)
-        except DownloadError as error:
-            raise DownloadError(
-                f"{error}\n  Without a connection to DWD, run this command on another machine and "
-                "copy the folder that it fills."
-            ) from None
+        download(url, path, progress=False)
         return decode(path.read_bytes(), url)[0]
 
 
@@ -183,12 +178,8 @@ def _get(
         return missing
     new = [file for file in files if not file.exists()]
     for url, file in zip(urls, files, strict=True):
-        try:
+        with or_else(f"Run the command again to go on, or first save that file as {file}."):
             download(url, file)
-        except DownloadError as error:
-            raise DownloadError(
-                f"{error}\n  Run the command again to go on, or first save that file as {file}."
-            ) from None
     if not _is_enough(missing := _missing(files, product, year)):
         for file in new:
             file.unlink()

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from koppel.data._measured import check_year, without_gaps
-from koppel.data._spans import CLOCK
+from koppel.data.calendar import clock_time
 from koppel.data.feed_in import _growing_capacity_gw, measured_feed_in
 from koppel.data.national_load import national_load_gw
 from koppel.data.sources import source_path
@@ -86,7 +86,7 @@ def _with_daily_sums(shape: pd.Series, column: str) -> pd.Series:
 
 
 def _day_of(index: pd.Index) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(index).tz_convert(CLOCK).tz_localize(None).normalize()
+    return clock_time(pd.DatetimeIndex(index)).normalize()
 
 
 @cache

@@ -14,7 +14,7 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel._source import module_digest
-from koppel.data._measured import check_year, without_gaps
+from koppel.data._measured import check_year, smard_load_mw, smard_table, without_gaps
 from koppel.data._spans import CLOCK, calendar_year
 from koppel.data._stored import stored
 from koppel.data.parameters import read_rows, read_values
@@ -50,9 +50,7 @@ def measured_feed_in(
     """`pv`, `wind_onshore` and `wind_offshore` per unit of the capacity installed at the time."""
     chosen = _consecutive(years, data)
     generation, notes = _generation_gw(chosen, _RENEWABLES)
-    return _finished(
-        generation / installed_capacity_gw(chosen, data=data, step="15min"), step, notes
-    )
+    return _finished(generation / _growing_capacity_gw(chosen, "15min"), step, notes)
 
 
 def installed_capacity_gw(
@@ -133,15 +131,9 @@ def _generation_gw(years: Sequence[int], fuels: Sequence[str]) -> tuple[pd.DataF
 
 def _meet_revised_sum(frame: pd.DataFrame, filed: pd.DataFrame) -> str:
     """Another week's wind would invent a lull on 9 December, so lost days follow a later sum."""
-    path = source_path("smard-load", "smard_load_2015-2020_hourly.csv")
-    table = pd.read_csv(path, sep=";", decimal=",", thousands=".")
-    table = table[table["Datum von"].str[6:10] == "2016"]
-    load, residual = (
-        table[f"{c} [MWh] Berechnete Auflösungen"] for c in ("Netzlast", "Residuallast")
-    )
-    total_gw = np.repeat((load - residual).to_numpy() / 1e3, 4)
+    total_gw = np.repeat((smard_load_mw(2016) - smard_load_mw(2016, "Residuallast")) / 1e3, 4)
     missing = filed[[_FUELS[name][0] for name in _RENEWABLES]].isna().to_numpy()
-    lost = np.repeat(missing.reshape(len(table), -1).all(axis=1), 4)
+    lost = np.repeat(missing.reshape(-1, 4 * len(_RENEWABLES)).all(axis=1), 4)
     rest = (total_gw - frame["pv"] - frame["wind_offshore"]).clip(lower=0)
     frame["wind_onshore"] = frame["wind_onshore"].mask(lost, rest)
     return (
@@ -181,8 +173,7 @@ def _capacity_mw(year: int) -> dict[str, float]:
         added = read_rows("feed-in/capacity_added")[str(year)]
         return {name: mw - added[f"{name}_mw"] for name, mw in _capacity_mw(year + 1).items()}
     if year < 2017:
-        path = source_path("smard-generation", "smard_installed_capacity_2015-2019.csv")
-        table = pd.read_csv(path, sep=";", decimal=",", thousands=".", dtype={"Datum von": str})
+        table = smard_table("smard-generation", "smard_installed_capacity_2015-2019.csv")
         row = table.rename(columns=lambda name: name.partition(" [")[0]).set_index("Datum von")
         columns = ("Photovoltaik", "Wind Onshore", "Wind Offshore")
         filed = row.loc[[f"01.01.{year}"], list(columns)].iloc[0]

@@ -11,6 +11,7 @@ from koppel.data.timeaxis import step_of
 
 __all__ = ["fill_short_gaps"]
 
+SHORT_GAP = pd.Timedelta(hours=3)
 _GAPS_LISTED = 5
 
 
@@ -25,9 +26,11 @@ def fill_short_gaps(
     choice: short against the daily cycle of load and sun.
     """
     name, limit = name_of(series), duration(longest)
-    step = step_of(series.index, name)
-    filled = _fill(series, limit // step, others)
-    if gaps := _gaps(filled):
+    filled = interpolate_gaps(series, limit)
+    for other in others:
+        filled = filled.fillna(other)
+    if gaps := gaps_of(filled).tolist():
+        step = step_of(series.index)
         dates = [
             f"{stamp(series.index[a])} to {stamp(series.index[b - 1] + step)}" for a, b in gaps
         ]
@@ -39,18 +42,16 @@ def fill_short_gaps(
     return filled, int(series.isna().sum())
 
 
-def _fill(series: pd.Series, most_values: int, others: Sequence[pd.Series]) -> pd.Series:
+def interpolate_gaps(series: pd.Series, longest: pd.Timedelta = SHORT_GAP) -> pd.Series:
+    """Straight lines across the gaps of at most `longest`. The others stay."""
+    most_values = longest // step_of(series.index, name_of(series))
     series = series.astype(float)
     missing = series.isna()
     run = (~missing).cumsum().to_numpy()
     short = missing & (np.bincount(run, missing)[run] <= most_values)
-    filled = series.mask(short, series.interpolate(limit_direction="both"))
-    for other in others:
-        filled = filled.fillna(other)
-    return filled
+    return series.mask(short, series.interpolate(limit_direction="both"))
 
 
-def _gaps(series: pd.Series) -> list[list[int]]:
-    """The first position of each gap, and the one after its last."""
-    changes = np.diff(series.isna().to_numpy(), prepend=False, append=False)
-    return np.flatnonzero(changes).reshape(-1, 2).tolist()
+def gaps_of(series: pd.Series) -> np.ndarray:
+    """A row for each gap: its first position, and the one after its last."""
+    return np.flatnonzero(np.diff(series.isna(), prepend=False, append=False)).reshape(-1, 2)

@@ -1,13 +1,10 @@
 """Germany's grid load: measured, or a stand-in from standard profiles."""
 
-from functools import cache
-
 import pandas as pd
 
-from koppel.data._measured import check_year
+from koppel.data._measured import check_year, smard_load_mw
 from koppel.data.bdew import load_profile
 from koppel.data.parameters import read_values
-from koppel.data.sources import source_path
 from koppel.data.timeaxis import german_year
 
 _YEARS = {"standard": range(1991, 2101), "measured": range(2015, 2021)}
@@ -23,19 +20,9 @@ def national_load_gw(year: int, *, data: str = "standard") -> pd.Series:
     check_year("national load", year, data, _YEARS)
     index = german_year(year, "h")
     if data == "measured":
-        table = _smard()
-        load_mw = table["Netzlast [MWh] Berechnete Auflösungen"][
-            table["Datum von"].str[6:10] == str(year)
-        ]
-        return pd.Series(load_mw.to_numpy() / 1e3, index, name="load_gw")
+        return pd.Series(smard_load_mw(year) / 1e3, index, name="load_gw")
     shares = read_values("load/national_stand_in")
     annual_gwh = 1e3 * shares.pop("annual_twh")
     profiles = [(share, load_profile(name, index)) for name, share in shares.items()]
     parts = [annual_gwh * share * profile / profile.sum() for share, profile in profiles]
     return pd.concat(parts, axis="columns", sort=False).sum(axis="columns").rename("load_gw")
-
-
-@cache
-def _smard() -> pd.DataFrame:
-    path = source_path("smard-load", "smard_load_2015-2020_hourly.csv")
-    return pd.read_csv(path, sep=";", decimal=",", thousands=".")

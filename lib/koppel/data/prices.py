@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from koppel.data._measured import check_year, without_gaps
-from koppel.data._spans import CLOCK
+from koppel.data._measured import check_year, smard_table, without_gaps
+from koppel.data.calendar import clock_time
 from koppel.data.sources import source_path
 from koppel.data.timeaxis import german_year
 
 _YEARS = {"standard": (2015, 2018), "measured": (*range(2012, 2020), 2024)}
+_PRICE_IN_GERMAN = "Deutschland/Luxemburg [€/MWh] Originalauflösungen"
 
 
 def day_ahead_price(year: int, *, data: str = "standard") -> pd.Series:
@@ -22,7 +23,7 @@ def day_ahead_price(year: int, *, data: str = "standard") -> pd.Series:
     if data == "standard" or year == 2018:
         prices = _smard_in_english(year)
     elif year == 2024:
-        prices = _smard_in_german()
+        prices = smard_table("smard-prices-2024")[_PRICE_IN_GERMAN]
     elif year in (2016, 2019):
         prices = _entsoe(year)
     else:
@@ -41,11 +42,6 @@ def _smard_in_english(year: int) -> pd.Series:
     return table["Germany/Luxembourg[€/MWh]"].fillna(table["Germany/Austria/Luxembourg[€/MWh]"])
 
 
-def _smard_in_german() -> pd.Series:
-    table = pd.read_csv(source_path("smard-prices-2024"), sep=";", decimal=",", thousands=".")
-    return table["Deutschland/Luxemburg [€/MWh] Originalauflösungen"]
-
-
 def _entsoe(year: int) -> pd.Series:
     table = pd.read_csv(source_path("entsoe-prices", f"entsoe_day_ahead_{year}.csv"))
     return table["Day-ahead Price [EUR/MWh]"].dropna()  # the hour that spring skips
@@ -54,4 +50,4 @@ def _entsoe(year: int) -> pd.Series:
 def _epf(index: pd.DatetimeIndex) -> pd.Series:
     """The file has 24 clock hours on every day, so autumn's double hour gets one price twice."""
     table = pd.read_csv(source_path("epf-prices"), index_col="date", parse_dates=True)
-    return table["Price"].reindex(index.tz_convert(CLOCK).tz_localize(None))
+    return table["Price"].reindex(clock_time(index))

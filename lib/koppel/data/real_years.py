@@ -71,12 +71,10 @@ def recorded_weather(
         raise InputError(unknown("station on record", station, recorded_stations().index))
     place = recorded_stations().loc[station].to_dict()
     hours = pd.DataFrame(_records()[station]).loc[index[0] : index[-1]].set_axis(index)
-    frame = hours[_COLUMNS]
+    frame = hours[_COLUMNS].copy()
     if altitude_m is not None:
         lapse = read_values("weather/real_years")["lapse_k_per_m"]
-        frame = frame.assign(
-            temp_air=frame["temp_air"] - lapse * (altitude_m - place["altitude_m"])
-        )
+        frame["temp_air"] -= lapse * (altitude_m - place["altitude_m"])
     filled = int(hours["filled"].sum())
     notes = (f"{station}: filled the gaps of {filled:,} hours.",) * bool(filled)
     return Weather(
@@ -108,24 +106,11 @@ def _files() -> dict[str, str]:
 
 
 def _process() -> pd.DataFrame:
-    stations = recorded_stations()
-    index = pd.date_range(
-        f"{REAL_YEARS[0] - 1}-06-01",
-        year_axis(REAL_YEARS[-1])[-1].tz_localize(None),
-        freq="h",
-        tz="UTC",
-    )
-    filed = {
-        quantity: pd.DataFrame(
-            {
-                name: _filed(number, *product).reindex(index)
-                for name, number in stations["number"].items()
-            }
-        )
-        for quantity, product in _PRODUCTS.items()
-    }
+    first, last = f"{REAL_YEARS[0] - 1}-06-01", f"{REAL_YEARS[-1]}-12-31 23:00"
+    index = pd.date_range(first, last, freq="h", tz="UTC")
+    filed = {quantity: _filed(*product, index) for quantity, product in _PRODUCTS.items()}
     records = {}
-    for name, place in stations.to_dict("index").items():
+    for name, place in recorded_stations().to_dict("index").items():
         whole = {quantity: _filled(frame, str(name), quantity) for quantity, frame in filed.items()}
         ghi, dhi = _irradiance(whole.pop("sunshine") / 60, place["latitude"], place["longitude"])
         gaps = np.any([frame[name].isna() for frame in filed.values()], axis=0)
@@ -134,19 +119,21 @@ def _process() -> pd.DataFrame:
     return pd.concat(records, axis="columns").round(3)
 
 
-def _filed(number: int, product: str, column: str) -> pd.Series:
+def _filed(product: str, column: str, index: pd.DatetimeIndex) -> pd.DataFrame:
+    """One quantity at all stations, with its gaps."""
     from koppel.data.reading import read
     from koppel.data.reading._3_table._dwd_records import wind_at_standard_height
     from koppel.data.reading._series import interval_means
 
-    (file,) = (name for name in _files() if f"_{product}_{number:05}_" in name)
-    reading = read(source_path(_SOURCE, file))
-    means = interval_means(reading, column)
-    return (
-        means
-        if reading.anemometers is None
-        else wind_at_standard_height(means, reading.anemometers)
-    )
+    by_station = {}
+    for station, number in recorded_stations()["number"].items():
+        (file,) = (name for name in _files() if f"_{product}_{number:05}_" in name)
+        reading = read(source_path(_SOURCE, file))
+        means = interval_means(reading, column)
+        if reading.anemometers is not None:
+            means = wind_at_standard_height(means, reading.anemometers)
+        by_station[station] = means.reindex(index)
+    return pd.DataFrame(by_station)
 
 
 def _filled(frame: pd.DataFrame, station: str, quantity: str) -> pd.Series:

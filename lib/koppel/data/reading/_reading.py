@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from koppel.data._spans import CLOCK, DAY, HOUR, in_words, stamp
+from koppel.data.gaps import gaps_of
 from koppel.data.reading._3_table._table import Place
 from koppel.data.reading._notes import is_warning, printable, warning
 from koppel.data.reading._options import ask
@@ -77,8 +78,7 @@ def _describe(reading: Reading) -> str:
         figures = [_figure(x) for x in (values.min(), values.mean(), values.max())]
         total = _total(values, unit, hours) if values.notna().any() and adds_up else ""
         rows.append([name, unit or "unknown", f"{values.isna().sum():,}", *figures, total])
-        runs = np.flatnonzero(np.diff(values.isna(), prepend=False, append=False)).reshape(-1, 2)
-        if len(runs) and values.notna().any():
+        if len(runs := gaps_of(values)) and values.notna().any():
             first, stop = runs[np.argmax(runs[:, 1] - runs[:, 0])]
             count = "one gap," if len(runs) == 1 else f"{len(runs):,} gaps, the longest"
             text = f"{count} from {stamp(edges[first])} to {stamp(edges[stop])}"
@@ -119,10 +119,8 @@ def _check(reading: Reading, name: str, hours: np.ndarray | None) -> str:
         parts.append(f"sum {_figure(values.sum())}{after or ' (unit unknown)'}")
     peak = values.index[int(values.argmax())]
     local = f" ({peak.tz_convert(CLOCK):%H:%M} in Germany)" * (reading.step < DAY)
-    gaps = int(np.diff(values.isna(), prepend=False, append=False).sum()) // 2
-    missing = (
-        f"{gaps:,} gap{'s' * (gaps > 1)} with {values.isna().sum():,} of {len(values):,} values"
-    )
+    gaps, absent = len(gaps_of(values)), values.isna().sum()
+    missing = f"{gaps:,} gap{'s' * (gaps > 1)} with {absent:,} of {len(values):,} values"
     parts += [
         f"mean {_figure(values.mean())}{after}",
         f"peak {_figure(values.max())}{after} at {stamp(peak)}{local}",

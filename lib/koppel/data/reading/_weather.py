@@ -9,7 +9,7 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.data._spans import HOUR, duration, in_words, is_one_year, period, span
-from koppel.data.gaps import fill_short_gaps
+from koppel.data.gaps import SHORT_GAP, fill_short_gaps, interpolate_gaps
 from koppel.data.reading._3_table._dwd_records import wind_at_standard_height
 from koppel.data.reading._3_table._table import Place
 from koppel.data.reading._options import DataFile, ask
@@ -23,7 +23,6 @@ from koppel.data.weather import TYPICAL_YEAR, Weather
 _File = str | Path | DataFile
 _QUANTITIES = ("temp_air", "wind_speed", "ghi", "dhi", "bhi", "dni")
 LONGEST_GAP = "48h"
-_SHORT = 3 * HOUR
 _MOST_NOON_ERROR_H = 0.7  # A wrong zone makes one hour; clouds and hills make up to about 0.3.
 
 
@@ -53,13 +52,14 @@ def read_weather(
     name = ", ".join(reading.name for reading in readings)
     notes = [f"{reading.name}: {note}" for reading in readings for note in reading.notes]
     _check_quantities(name, readings)
-    own = _own_place(readings)
-    if own is None and (latitude is None or longitude is None):
+    # If several stations are mixed, the place is that of the irradiance.
+    ranked = sorted(readings, key=lambda reading: "ghi" not in reading.frame)
+    if own := next((reading.place for reading in ranked if reading.place), None):
+        latitude = own.latitude if latitude is None else latitude
+        longitude = own.longitude if longitude is None else longitude
+    if latitude is None or longitude is None:
         raise InputError(f"{name}: names no place. Give its latitude and longitude")
-    place = Place(
-        own.latitude if own and latitude is None else latitude,  # type: ignore[arg-type]
-        own.longitude if own and longitude is None else longitude,  # type: ignore[arg-type]
-    )
+    own = own or Place(latitude, longitude)
 
     index = year_axis(year or _only_year(name, readings))
     held: dict[str, pd.Series] = {}
@@ -68,7 +68,7 @@ def read_weather(
             series = _on_year(reading, quantity, index, notes)
             held[quantity] = held[quantity].fillna(series) if quantity in held else series
 
-    sun = cos_zenith(index + HOUR / 2, place.latitude, place.longitude)
+    sun = cos_zenith(index + HOUR / 2, latitude, longitude)
     columns = {}
     for quantity in (quantity for quantity in _QUANTITIES[:3] if quantity in held):
         series = held[quantity].rename(f"{name}: {quantity}")
@@ -82,15 +82,10 @@ def read_weather(
         columns["ghi"] = columns["ghi"].mask(negative, 0)
         notes.append(f"{name}: set {negative.sum():,} slightly negative irradiances to zero.")
     columns["dhi"] = _diffuse(name, columns["ghi"], held, sun, notes)
-    _check_noon(name, columns["ghi"], (own or place).longitude, readings, notes)
-    return Weather(
-        own.name if own and own.name else readings[0].name,
-        place.latitude,
-        place.longitude,
-        own.altitude_m or 0.0 if own else 0.0,
-        pd.DataFrame(columns),
-        tuple(dict.fromkeys(notes)),
-    )
+    _check_noon(name, columns["ghi"], own.longitude, readings, notes)
+    frame, said = pd.DataFrame(columns), tuple(dict.fromkeys(notes))
+    station, altitude_m = own.name or readings[0].name, own.altitude_m or 0.0
+    return Weather(station, latitude, longitude, altitude_m, frame, said)
 
 
 def _check_quantities(name: str, readings: list[Reading]) -> None:
@@ -111,12 +106,6 @@ def _check_quantities(name: str, readings: list[Reading]) -> None:
             )
 
 
-def _own_place(readings: list[Reading]) -> Place | None:
-    """That of the irradiance, if several stations are mixed."""
-    ranked = sorted(readings, key=lambda reading: "ghi" not in reading.frame)
-    return next((reading.place for reading in ranked if reading.place), None)
-
-
 def _only_year(name: str, readings: list[Reading]) -> int:
     if all(reading.typical for reading in readings):
         return TYPICAL_YEAR
@@ -128,7 +117,7 @@ def _only_year(name: str, readings: list[Reading]) -> int:
     start, end = max(first for first, _ in spans), min(last for _, last in spans)
     if is_one_year(start, end):
         return int((start + (end - start) / 2).year)
-    years = list(range((start - _SHORT - HOUR / 2).year + 1, (end + _SHORT).year))
+    years = list(range((start - SHORT_GAP - HOUR / 2).year + 1, (end + SHORT_GAP).year))
     if len(years) > 1:
         raise InputError(f"{name}: covers {years[0]} to {years[-1]}. Set year to one of them")
     if not years:
@@ -143,7 +132,7 @@ def _only_year(name: str, readings: list[Reading]) -> int:
 def _on_year(reading: Reading, name: str, index: pd.DatetimeIndex, notes: list[str]) -> pd.Series:
     values = reading.frame[name]
     if not reading.typical and not is_one_year(values.index[0], reading.end):
-        values = values.loc[index[0] - 2 * _SHORT : index[-1] + 2 * _SHORT]
+        values = values.loc[index[0] - 2 * SHORT_GAP : index[-1] + 2 * SHORT_GAP]
         if len(values) < 2:
             return pd.Series(np.nan, index)
     # Filled first, so that the hours around a gap get their share of what is filled in.
@@ -157,7 +146,7 @@ def _on_year(reading: Reading, name: str, index: pd.DatetimeIndex, notes: list[s
     if reading.step != HOUR or start != start.floor("h"):
         series = resample(series, HOUR).loc[start.floor("h") : end.floor("h") - HOUR]
     middle = start + (end - start) / 2
-    shifted = abs(start - index[0]) > _SHORT and middle.year == index[0].year
+    shifted = abs(start - index[0]) > SHORT_GAP and middle.year == index[0].year
     if is_one_year(start, end) and (reading.typical or shifted):
         if not reading.typical:
             notes.append(f"{reading.name}: laid {period(start, end)} on {middle.year} by date.")
@@ -167,17 +156,14 @@ def _on_year(reading: Reading, name: str, index: pd.DatetimeIndex, notes: list[s
 
 def _without_short_gaps(series: pd.Series, notes: list[str]) -> pd.Series:
     """Longer gaps stay, for another file or the days around them to fill."""
-    filled = fill_short_gaps(series, _SHORT, others=[series.fillna(np.inf)])[0]
-    filled = filled.replace(np.inf, np.nan)
+    filled = interpolate_gaps(series)
     if count := series.isna().sum() - filled.isna().sum():
         notes.append(f"{series.name}: interpolated {count:,} missing values.")
     return filled
 
 
 def _filled(series: pd.Series, longest: pd.Timedelta, notes: list[str]) -> pd.Series:
-    count = fill_short_gaps(series, longest)[1]  # refuses what is longer
-    if not count:
-        return series
+    fill_short_gaps(series, longest)  # refuses what is longer
     series = _without_short_gaps(series, notes)
     if count := series.isna().sum():
         by_hour = series.groupby(pd.DatetimeIndex(series.index).hour)
@@ -199,9 +185,8 @@ def _diffuse(
         from pvlib.irradiance import erbs
 
         days = np.asarray(pd.DatetimeIndex(ghi.index).day_of_year)
-        dhi = dhi.fillna(
-            pd.Series(erbs(ghi.to_numpy(), np.degrees(np.arccos(sun)), days)["dhi"], ghi.index)
-        )
+        derived = erbs(ghi.to_numpy(), np.degrees(np.arccos(sun)), days)["dhi"]
+        dhi = dhi.mask(missing, derived)
         notes.append(
             f"{name}: derived the diffuse irradiance of {missing.sum():,} hours from the global "
             "one, by the model of Erbs."

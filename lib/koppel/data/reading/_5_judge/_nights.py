@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from koppel.data._spans import CLOCK, DAY, HOUR
+from koppel.data.gaps import gaps_of
 from koppel.data.reading._3_table._table import Table
 from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask
@@ -52,7 +53,7 @@ def _whole_days(frame: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
 
 def _nights(values: pd.Series, step: pd.Timedelta) -> list[list[int]]:
     """The first row of each gap that is a night, and the row after its last."""
-    gaps = np.flatnonzero(np.diff(values.isna(), prepend=False, append=False)).reshape(-1, 2)
+    gaps = gaps_of(values)
     hour = pd.DatetimeIndex(values.index).tz_convert(CLOCK).hour.to_numpy()
     dark = np.append(0, np.cumsum((hour >= 23) | (hour < 2)))
     hours = (gaps[:, 1] - gaps[:, 0]) * (step / HOUR)
