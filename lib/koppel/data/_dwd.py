@@ -3,7 +3,6 @@
 import os
 import re
 import zipfile
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -25,7 +24,7 @@ _URL = "https://opendata.dwd.de/climate_environment/CDC/observations_germany/cli
 _NAMESAKE_KM = 25.0  # Further away, a station of the same name is another place.
 _LEAST_SHARE = 0.9  # of the year's hours, for a record to count
 _MOST_STATIONS = 6  # tried for one place and quantity
-_STATION_LINE = re.compile(r"^ *(\d+) +\d{8} +\d{8} +(-?\d+) +([\d.]+) +([\d.]+) +(.+)", re.M)
+_STATION_LINE = re.compile(r"^ *(\d+) +(\d{8}) +(\d{8}) +(-?\d+) +([\d.]+) +([\d.]+) +(.+)", re.M)
 
 
 class _Product(NamedTuple):
@@ -85,9 +84,9 @@ def fetch_year(places: pd.DataFrame, year: int, folder: Path) -> list[StationRec
     records = []
     for product in _PRODUCTS:
         stations = _stations(product, year)
-        missing: dict[int, NDArray[np.bool_]] = {}  # by station, as neighbours may share one
+        missing: dict[object, NDArray[np.bool_]] = {}  # by station, as neighbours may share one
         for place, position in places.iterrows():
-            for number, station in _candidates(stations, str(place), position):
+            for number, station in _candidates(stations, str(place), position).iterrows():
                 files = tuple(folder / url.rpartition("/")[2] for url in station["urls"])
                 if number not in missing:
                     missing[number] = _get(station["urls"], files, product, year)
@@ -109,22 +108,19 @@ def _stations(product: _Product, year: int) -> pd.DataFrame:
     """The stations whose record spans the year, by number, with the `urls` of their files."""
     base = (os.environ.get("KOPPEL_DWD_URL") or _URL).rstrip("/")
     first, last = f"{year}0101", f"{year}1231"
-    rows, listed_from, listed_to = {}, dict[int, str](), dict[int, str]()
+    rows, listed = {}, dict[int, list[str]]()
     urls, reach = dict[int, list[str]](), dict[int, str]()
     for folder in product.folders:
         address = f"{base}/{folder}/"
         name = f"{product.code}_Stundenwerte_Beschreibung_Stationen.txt"
-        lines = list(_STATION_LINE.finditer(_text(address + name)))
+        lines = _STATION_LINE.findall(_text(address + name))
         pattern = rf'href="(stundenwerte_{product.code}_(\d+)_(?:(\d{{8}})_(\d{{8}})_)?\w+\.zip)"'
         zips = sorted(set(re.findall(pattern, _text(address))))
         if not lines or not zips:
             raise InputError(f"{address} does not hold DWD's list of stations and their zip files")
-        for line in lines:
-            number, (start, end) = int(line[1]), line[0].split()[1:3]
-            listed_from[number] = min(start, listed_from.get(number, start))
-            listed_to[number] = max(end, listed_to.get(number, end))
-            station = re.split(r"\s{2,}", line[5].strip())[0]
-            rows[number] = (station, float(line[2]), float(line[3]), float(line[4]))
+        for digits, start, end, *position, rest in lines:
+            listed.setdefault(int(digits), []).extend([start, end])
+            rows[int(digits)] = (re.split(r"\s{2,}", rest.strip())[0], *map(float, position))
         # Historical files name their period. Recent ones are needed only where those end early.
         for file, digits, start, end in zips:
             number = int(digits)
@@ -134,17 +130,15 @@ def _stations(product: _Product, year: int) -> pd.DataFrame:
     usable = {
         number: (*row, urls[number])
         for number, row in rows.items()
-        if number in urls and listed_from[number] <= first and listed_to[number] >= last
+        if number in urls and min(listed[number]) <= first and max(listed[number]) >= last
     }
     columns = ["station", "altitude_m", "latitude", "longitude", "urls"]
     return pd.DataFrame.from_dict(usable, orient="index", columns=columns)
 
 
-def _candidates(
-    stations: pd.DataFrame, place: str, position: pd.Series
-) -> Iterator[tuple[int, pd.Series]]:
+def _candidates(stations: pd.DataFrame, place: str, position: pd.Series) -> pd.DataFrame:
     if stations.empty:
-        return
+        return stations
     apart_km = distance_km(position, stations)
     named = stations["station"].map(lambda name: _folded(name).startswith(_folded(place)))
     ranked = stations.assign(
@@ -152,8 +146,7 @@ def _candidates(
         own=named & (apart_km <= _NAMESAKE_KM),
         unlike=unlikeness_km(position, stations),
     ).sort_values(["own", "unlike"], ascending=[False, True])
-    for number in ranked.index[:_MOST_STATIONS]:
-        yield number, ranked.loc[number]
+    return ranked.head(_MOST_STATIONS)
 
 
 def _folded(name: str) -> str:

@@ -37,7 +37,9 @@ def name_of(data: pd.Series | pd.DataFrame) -> str:
     return str(data.name or "the series") if isinstance(data, pd.Series) else "the table"
 
 
-def in_words(length: pd.Timedelta) -> str:
+def in_words(length: pd.Timedelta | int) -> str:
+    """A number counts seconds."""
+    length = length if isinstance(length, pd.Timedelta) else pd.Timedelta(seconds=length)
     if not length % DAY:
         return "1 day" if length == DAY else f"{length.days} days"
     return f"{length / HOUR:g} h" if not length % HOUR else f"{60 * (length / HOUR):g} min"

@@ -1,11 +1,12 @@
 """The one entry point: any file to series on the time axis, with a record of what was done."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from koppel._errors import InputError
 from koppel.data.reading._3_table._build import table_of
 from koppel.data.reading._3_table._choice import choose_columns, settle_units
+from koppel.data.reading._3_table._table import Table
 from koppel.data.reading._4_time._axis import to_axis
 from koppel.data.reading._4_time._clock import to_utc
 from koppel.data.reading._4_time._steps import round_stamps
@@ -14,15 +15,6 @@ from koppel.data.reading._5_judge._judge import judge
 from koppel.data.reading._notes import announce
 from koppel.data.reading._options import DataFile, about, with_options
 from koppel.data.reading._reading import Reading
-
-
-class Findings(NamedTuple):
-    """A reading, and what matters about a column only to those who use it."""
-
-    reading: Reading
-    refusals: dict[str, str]
-    counting: set[str]
-    foreign_units: dict[str, str]
 
 
 def read(file: str | Path | DataFile, **options: Any) -> Reading:
@@ -38,15 +30,16 @@ def read(file: str | Path | DataFile, **options: Any) -> Reading:
 
 
 def read_quietly(file: DataFile) -> Reading:
-    reading, refusals, *_ = examine(file)
+    reading, table = examine(file)
     with about(file):
-        for refusal in refusals.values():
+        for refusal in table.refusals.values():
             others = ". The option column (--column) reads another column alone"
-            raise InputError(refusal + others * (len(refusals) < len(reading.units)))
+            raise InputError(refusal + others * (len(table.refusals) < len(reading.units)))
     return reading
 
 
-def examine(file: DataFile) -> Findings:
+def examine(file: DataFile) -> tuple[Reading, Table]:
+    """The table also tells what speaks against each column."""
     with about(file):
         table = table_of(file)
         choose_columns(table, file)
@@ -56,7 +49,7 @@ def examine(file: DataFile) -> Findings:
             round_stamps(table)
         zone = to_utc(table, file)
         axis = to_axis(table, file)
-        frame, refusals, counting = judge(table, axis, file)
+        frame = judge(table, axis, file)
     step = axis.edges[1] - axis.edges[0]
     reading = Reading(
         name=file.path.name,
@@ -74,4 +67,4 @@ def examine(file: DataFile) -> Findings:
         place=table.place,
         anemometers=table.anemometers,
     )
-    return Findings(reading, refusals, counting, table.foreign_units)
+    return reading, table

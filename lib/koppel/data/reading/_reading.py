@@ -62,9 +62,8 @@ def _describe(reading: Reading) -> str:
     }
     if place:
         height = "" if place.altitude_m is None else f", {place.altitude_m:g} m"
-        facts["Place"] = (
-            f"{place.name} {place.latitude:g}° N, {place.longitude:g}° E{height}".strip()
-        )
+        position = f"{place.latitude:g}° N, {place.longitude:g}° E"
+        facts["Place"] = f"{place.name} {position}{height}".strip()
     lines = [f"{label:8}{text}" for label, text in facts.items()]
 
     edges = pd.DatetimeIndex(frame.index.append(pd.DatetimeIndex([reading.end])))
@@ -96,9 +95,8 @@ def _describe(reading: Reading) -> str:
         remarks.append("Where the unit is unknown, set the option unit (--unit), as in kW or kWh.")
     for after in dict.fromkeys(reading.instants.values()):
         names = [name for name, at in reading.instants.items() if at == after]
-        when = (
-            f"{in_words(abs(after))} {'after' if after.value > 0 else 'before'}" if after else "at"
-        )
+        side = "after" if after.value > 0 else "before"
+        when = f"{in_words(abs(after))} {side}" if after else "at"
         remarks.append(f"Readings {when} the row's time, not means: {', '.join(names)}.")
     notes = sorted([*reading.notes, *unit_warnings(reading)], key=is_warning)
     lines += ["", *(f"- {remark}" for remark in (*remarks, *notes))]

@@ -10,9 +10,10 @@ import pandas as pd
 from koppel._errors import InputError, unknown
 from koppel.data._spans import HOUR
 from koppel.data.reading._3_table._formats import ROLES, TSO, WEATHER_UNITS
+from koppel.data.reading._3_table._table import Table
 from koppel.data.reading._notes import announce, is_warning, warning
 from koppel.data.reading._options import DataFile, about, ask, with_options, with_parameter
-from koppel.data.reading._read import Findings, examine, read_quietly
+from koppel.data.reading._read import examine, read_quietly
 from koppel.data.reading._reading import Reading, both_readings
 from koppel.data.reading._units import as_rate, convert, kind, unit_named
 
@@ -49,19 +50,19 @@ def read_series(
         raise InputError(unknown("role", prefer, [*ROLES, *WEATHER_UNITS]))
     if as_rate(unit):
         raise InputError(f"series hold mean power, not {unit} per interval")
-    found, notes = examine(file), []
-    reading = found.reading
+    reading, table = examine(file)
+    notes = []
     with about(file):
         names = _choose(reading, unit, prefer)
-        for name in set(names) & set(found.refusals):
-            raise InputError(found.refusals[name])
+        for name in set(names) & set(table.refusals):
+            raise InputError(table.refusals[name])
         if reading.step > pd.Timedelta(days=27) and not monthly:
             raise InputError("has one value per month or year. Give values per hour or finer")
-        if not (reading.units[names[0]] or default_unit):
-            choice = _EXAMPLES.get(kind(unit) or "", f"its unit, such as {unit}")
-            raise InputError(f"gives no unit for {names[0]!r}. {ask('unit', choice)}")
-        if not reading.units[names[0]] and default_unit:
-            notes += _on_default(found, names[0], unit_named(default_unit), strict, file)
+        if not reading.units[names[0]]:
+            if not default_unit:
+                choice = _EXAMPLES.get(kind(unit) or "", f"its unit, such as {unit}")
+                raise InputError(f"gives no unit for {names[0]!r}. {ask('unit', choice)}")
+            notes += _on_default(reading, table, names[0], unit_named(default_unit), strict)
     if not reading.units[names[0]]:
         reading = read_quietly(file.replace(column=names[0], unit=default_unit))
         names = list(reading.frame.columns)
@@ -86,19 +87,19 @@ def _warns_of(note: str, names: list[str]) -> bool:
     return is_warning(note) and any(f" {name}: " in note or repr(name) in note for name in names)
 
 
-def _on_default(found: Findings, name: str, unit: str, strict: bool, file: DataFile) -> list[str]:
+def _on_default(reading: Reading, table: Table, name: str, unit: str, strict: bool) -> list[str]:
     """A caller's unit is for files that are silent, not for those that say something else."""
-    foreign = found.foreign_units.get(name, "")
+    foreign = table.foreign_units.get(name, "")
     if re.search(_SOME_UNIT, name) or re.search(rf"{_SOME_UNIT}|^\S{{1,8}}$", foreign.strip("-")):
         raise InputError(f"the unit of {name!r} is none that we know. {ask('unit', 'what it is')}")
     notes = [f"The file names no unit, so it is taken to hold {unit}."]
     if kind(unit) != "power":
         return notes
-    if name in found.counting:
+    if name in table.counting:
         raise InputError(f"{name!r} is a running total without a unit. {ask('unit', 'kWh or MWh')}")
-    if found.reading.step == HOUR:
+    if reading.step == HOUR:
         return notes
-    doubt = both_readings(found.reading, name, unit)
+    doubt = both_readings(reading, name, unit)
     if strict:
         raise InputError(doubt)
     return [*notes, warning(f"took {unit}, but {doubt}.")]
@@ -134,9 +135,8 @@ def _choose(reading: Reading, unit: str, prefer: str | None) -> list[str]:
                 return found
     # Of a publisher's many columns, the one that happens to hold values may be the wrong one.
     rivals = [name for name, own in reading.units.items() if kind(own) == kind(unit)]
-    if len(fitting or unclear) == 1 and (
-        len(rivals) <= 1 or not prefer or reading.format == "table"
-    ):
+    is_safe = len(rivals) <= 1 or not prefer or reading.format == "table"
+    if len(fitting or unclear) == 1 and is_safe:
         return fitting or unclear
     listed = ", ".join(
         f"{name} [{own or 'unit unknown'}{'' if name in held else ', empty'}]"

@@ -30,10 +30,10 @@ def cos_zenith(times: pd.DatetimeIndex, latitude: float, longitude: float) -> Ar
     return np.cos(solar_zenith_analytical(np.radians(latitude), angle, declination))
 
 
-def onto_hours(ends_s: np.ndarray, values: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
+def onto_hours(ends_s: np.ndarray, values: pd.DataFrame) -> pd.DataFrame:
     """Move amounts per solar hour, which end at drifting minutes of UTC, onto full hours.
 
-    An hour is missing if its middle is. Returns the ends of the full hours, and the amounts.
+    The result is indexed by their ends. An hour is missing if its middle is.
     """
     ends_s, first = np.unique(ends_s, return_index=True)
     if len(ends_s) < 2:
@@ -55,4 +55,4 @@ def onto_hours(ends_s: np.ndarray, values: pd.DataFrame) -> tuple[np.ndarray, pd
         known = column.interpolate(limit_direction="both").fillna(0).to_numpy() / np.diff(edges_h)
         means = rebin(np.pad(known, 1, mode="edge"), padded_h, hours - hours[0]).round(6) + 0.0
         moved[name] = np.where(column.isna().to_numpy()[source], np.nan, means)
-    return (3600 * hours[1:]).astype(np.int64), pd.DataFrame(moved)
+    return pd.DataFrame(moved, (3600 * hours[1:]).astype(np.int64))

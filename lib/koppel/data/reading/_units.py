@@ -1,6 +1,7 @@
 """Units: their spellings, where headings put them, and conversion."""
 
 import re
+from collections.abc import Set
 from typing import NamedTuple, TypeVar
 
 import pandas as pd
@@ -125,8 +126,12 @@ def _split(heading: str) -> tuple[str, str | None]:
         unit = _split(bare)[1]
         if unit and unit not in ("K", "deg") and len(bare) > 1:
             return heading, unit
-    found = units_among(heading)
-    return heading, found.pop() if len(found) == 1 else None
+    return heading, only(units_among(heading))
+
+
+def only(units: Set[str | None]) -> str | None:
+    """The unit, if just one was found."""
+    return next(iter(units)) if len(units) == 1 else None
 
 
 def units_among(text: str) -> set[str]:
@@ -148,7 +153,7 @@ def unit_of_obis(text: str) -> str | None:
     for what, how in obis_codes(text):
         rate = "kW" if what in (1, 2, 15, 16) else "kvar" if 3 <= what <= 8 else None
         units.add(rate and {4: rate, 5: rate, **dict.fromkeys((8, 9, 10, 29), f"{rate}h")}.get(how))
-    return units.pop() if len(units) == 1 else None
+    return only(units)
 
 
 def _fits_letter(heading: str, unit: str) -> bool:

@@ -16,7 +16,7 @@ from koppel.data.reading._1_cells._grid import SAMPLE, Cells, all_match, matches
 from koppel.data.reading._options import ask
 from koppel.data.reading._zones import offset_s
 
-DAY_S = 86400
+HOUR_S, DAY_S = 3600, 86400
 _ORDERS = ("dmy", "mdy", "ymd")
 _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH_DAYS = 25569

@@ -63,13 +63,10 @@ def _side_by_side(grid: Grid) -> list[Grid]:
     """Cut where values are followed by other dates and further values."""
     heads = [cells[:SAMPLE] for cells in grid.columns]
     dated = [matches(cells, DATE) for cells in heads]
-    is_date = [
-        marks.sum() >= max(2, filled(c).sum() / 2) for marks, c in zip(dated, heads, strict=True)
-    ]
-    dates = [number for number, found in enumerate(is_date) if found]
+    dates = [n for n, c in enumerate(heads) if dated[n].sum() >= max(2, filled(c).sum() / 2)]
     if len(dates) < 2 or dates[-1] - dates[0] < len(dates):
         return [grid]
-    valued = [not is_date[n] and matches(c, NUMERIC).sum() >= 2 for n, c in enumerate(heads)]
+    valued = [n not in dates and matches(c, NUMERIC).sum() >= 2 for n, c in enumerate(heads)]
 
     def heading(number: int) -> str:
         row = int(dated[number].argmax())
@@ -80,9 +77,8 @@ def _side_by_side(grid: Grid) -> list[Grid]:
         if not any(valued[before:number]) or not any(valued[number:]):
             continue
         ours, theirs = (matches(grid.columns[n], DATE) for n in (lead, number))
-        if (ours == theirs).all() and grid.columns[lead].filter(ours).equals(
-            grid.columns[number].filter(ours)
-        ):
+        own, other = (grid.columns[n].filter(ours) for n in (lead, number))
+        if (ours == theirs).all() and own.equals(other):
             continue
         parted = not filled(heads[number - 1]).any()
         if heading(number) == heading(lead) or parted or (theirs & ~ours).sum() > 2:

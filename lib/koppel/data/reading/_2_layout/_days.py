@@ -63,22 +63,17 @@ def row_per_time(layout: Layout, file: DataFile) -> Layout:
     unit = {split_heading(f"{layout.headings[n]} {layout.unit_row[n]}")[1] for n in labels}
     unit = unit - {None} or {split_heading(layout.headings[kept[0]])[1]}
     if len(unit) > 1:
-        raise InputError(
-            f"the times of day are headed with several units: {sorted(map(str, unit))}"
-        )
+        several = sorted(map(str, unit))
+        raise InputError(f"the times of day are headed with several units: {several}")
     columns = [cells[number].take(rows) for number in kept]
     columns += [pa.array(times[keep], pa.string()), values.filter(keep.ravel())]
     notes = [*layout.notes, "Read each row as a day, with a column for each time"]
     if left := [layout.headings[n] for n in others if n not in slots + kept and layout.headings[n]]:
         notes.append(f"Left out {', '.join(left)}")
+    time_heading = "hour" if by_number else "Time"
     return replace(
         layout,
-        headings=[
-            "Date",
-            *(layout.headings[n] for n in texts),
-            "hour" if by_number else "Time",
-            "value",
-        ],
+        headings=["Date", *(layout.headings[n] for n in texts), time_heading, "value"],
         unit_row=[layout.headings[kept[0]], *[""] * len(kept), unit.pop() or ""],
         body=replace(layout.body, columns=columns, lines=layout.body.lines[rows]),
         stamp_columns=[0] if by_number else [0, len(kept)],
@@ -156,10 +151,7 @@ def _times(names: list[str], there: np.ndarray, hours: np.ndarray) -> np.ndarray
     day = [names[n] for n in regular]
     short &= there[:, regular[two:three]].any(axis=1)
     times[np.ix_(short, regular)] = day[:two] + day[three:] + [""] * per_hour
-    if (
-        width > count
-        and extra[count:].all()
-        and not set(names[count:]) & set(day[two - 1 : three + 1])
-    ):
+    repeats_night = set(names[count:]) & set(day[two - 1 : three + 1])
+    if width > count and extra[count:].all() and not repeats_night:
         times[(hours == 25) & there[:, count:].any(axis=1)] = (day[:three] + day[two:])[:width]
     return times

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -36,9 +35,8 @@ def first_table(
         sheets += [grid] * (text is None)
     if failure:
         raise failure
-    for grid in (
-        sorted(sheets, key=lambda grid: -len(grid.lines)) if text is None else [_bare(text)]
-    ):
+    sheets.sort(key=lambda grid: -len(grid.lines))
+    for grid in sheets if text is None else [_bare(text)]:
         if layout := undated_layout(grid, file):
             return build(row_per_time(layout, file))
     raise InputError(
@@ -62,7 +60,6 @@ def _bare(text: str) -> Grid:
         firsts = [int(match[1]) for match in single if match and match[2] and match[1].isdigit()]
         counts = len(firsts) > 2 and (np.diff(firsts) == 1).all()
         if not counts and not re.fullmatch(r"[^\W\d][^,]*,\S.*", lines[0].strip()):
-            return replace(split(lines, ";"), separator=";")
-    return split(
-        lines, next(mark for mark in separators(lines) if mark in "".join(rows) or mark == " ")
-    )
+            return split(lines, ";")
+    marks = (mark for mark in separators(lines) if mark in "".join(rows) or mark == " ")
+    return split(lines, next(marks))

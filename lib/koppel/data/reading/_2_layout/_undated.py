@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from koppel._errors import InputError
 from koppel.data._spans import in_words
-from koppel.data.reading._1_cells._grid import SAMPLE, Cells, Grid, all_match, filled, matches
+from koppel.data.reading._1_cells._grid import SAMPLE, Cells, Grid, all_match, matches
 from koppel.data.reading._1_cells._numbers import NUMERIC, present, without_unit
 from koppel.data.reading._1_cells._stamps import DAY_S, TIME
 from koppel.data.reading._2_layout._header import plain_row
@@ -24,6 +24,10 @@ from koppel.data.reading._zones import BERLIN, zone_named
 _DAY_AND_MONTH = r"^(\d\d?\.\d\d?\.)( |$)"
 _COUNTS = r"(?i)stunde|hour|^(h|hoy|t|nr\.?|no\.?|index|time|zeit)\b|step|schritt|^$"
 _STEPS_S = (DAY_S, 3600, 1800, 900, 600, 300, 60)
+_NO_YEAR = (
+    "holds no table with a column of dates that name their year, such as 31.01.2024. If its "
+    f"values run through a year: {ask('year', 'that year')}"
+)
 
 
 def undated_layout(grid: Grid, file: DataFile) -> Layout | None:
@@ -33,15 +37,8 @@ def undated_layout(grid: Grid, file: DataFile) -> Layout | None:
     else:
         layout = _counted(grid, file)
     if layout and not file.year:
-        raise _no_year()
+        raise InputError(_NO_YEAR)
     return layout and replace(layout, used=(*layout.used, "year"))
-
-
-def _no_year() -> InputError:
-    return InputError(
-        "holds no table with a column of dates that name their year, such as 31.01.2024. If its "
-        f"values run through a year: {ask('year', 'that year')}"
-    )
 
 
 def _with_year(grid: Grid, year: int) -> Grid | None:
@@ -72,7 +69,7 @@ def _counted(grid: Grid, file: DataFile) -> Layout | None:
     if not clean.size or any(matches(c[clean[0] :], TIME).any() for c in grid.columns):
         return None
     if not file.year:
-        raise _no_year()
+        raise InputError(_NO_YEAR)
     above = np.flatnonzero(worded[: clean[-1]])
     first = int(above[above < SAMPLE][-1]) + 1 if (above < clean[0] + 1).any() else 0
     first = first if first <= clean[0] + 5 else int(clean[0])
@@ -110,15 +107,12 @@ def _counted(grid: Grid, file: DataFile) -> Layout | None:
 
 def _numbers(cells: Cells, heading: str) -> np.ndarray | None:
     """From 0 on, if the column counts the rows."""
-    if (
-        len(cells) < 2
-        or not all_match(cells, r"\d{1,6}|\d{1,3}[.,]\d{3}")
-        or split_heading(heading)[1]
-    ):
+    is_whole = len(cells) > 1 and all_match(cells, r"\d{1,6}|\d{1,3}[.,]\d{3}")
+    if not is_whole or split_heading(heading)[1]:
         return None
     numbers = pc.replace_substring_regex(cells, "[.,]", "").cast(pa.int64()).to_numpy()
     rises = np.diff(numbers)
-    if (rises == 1).mean() < 0.9 or not filled(cells).all():
+    if (rises == 1).mean() < 0.9:
         return None
     if (rises <= 0).any():
         raise InputError(f"the numbers in {heading or 'column 1'!r} start again, and name no date")
@@ -134,7 +128,7 @@ def _step(count: int, heading: str, file: DataFile) -> tuple[int, str]:
     says = {"viertel|quarter|15": 900, "stunde|hour|^h(oy)?$": 3600, r"tag\b|day|doy": DAY_S}
     said = [step for words, step in says.items() if re.search(words, heading, re.I)]
     step = step_s(file) or next(iter(said + fills), 3600)
-    length = in_words(pd.Timedelta(seconds=step))
+    length = in_words(step)
     if count * step > year_s:
         raise InputError(
             f"has {count:,} values, which at steps of {length} are more than {file.year} holds. "

@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -11,7 +10,7 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel._schema import Array
-from koppel.data.reading._1_cells._bytes import Content, load
+from koppel.data.reading._1_cells._bytes import load
 from koppel.data.reading._1_cells._grid import SAMPLE, Cells, matches, text_of
 from koppel.data.reading._1_cells._numbers import codes_for_missing, present, to_numbers
 from koppel.data.reading._1_cells._stamps import DAY_S
@@ -25,15 +24,10 @@ from koppel.data.reading._3_table._publishers import complete
 from koppel.data.reading._3_table._sums import drop_sums, without_named_sums
 from koppel.data.reading._3_table._table import Table
 from koppel.data.reading._3_table._times import times_of
-from koppel.data.reading._3_table._title import (
-    check_title,
-    hint_of_title,
-    title_lines,
-    unit_of_title,
-)
+from koppel.data.reading._3_table._title import apply_title, title_lines
 from koppel.data.reading._3_table._weather_files import weather_table
 from koppel.data.reading._options import DataFile, no_effect, pairs
-from koppel.data.reading._units import NO_POWER, kind, unit_of_obis
+from koppel.data.reading._units import NO_POWER, kind
 from koppel.data.reading._zones import zone_in, zone_in_title
 
 _MOST_COMPARED = 12  # columns
@@ -56,13 +50,13 @@ def table_of(file: DataFile) -> Table:
             return replace(table, format=Format("MSCONS"))
         if re.match(r'\s*(<[?!a-zA-Z]|\{\s*"|\[\s*[\[{]|%PDF|version https://git-lfs)', text):
             raise InputError(f"begins with {text.strip()[:30]!r}: no table. Export CSV or xlsx")
-    return first_table(content, text, file, partial(_completed, file=file, content=content))
 
+    def build(layout: Layout) -> Table:
+        table = _to_table(layout, recognise(layout), file)
+        complete(table, layout.title, content.metadata)
+        return table
 
-def _completed(layout: Layout, file: DataFile, content: Content) -> Table:
-    table = _to_table(layout, recognise(layout), file)
-    complete(table, layout, content)
-    return table
+    return first_table(content, text, file, build)
 
 
 def _to_table(layout: Layout, format: Format, file: DataFile) -> Table:
@@ -84,9 +78,7 @@ def _to_table(layout: Layout, format: Format, file: DataFile) -> Table:
         columns, labels = value_columns(layout, format, spent, notes)
     if not columns:
         raise InputError("has time stamps, but no column of numbers")
-    table = Table(
-        format, rows, pd.DataFrame(index=rows.index), {}, zone, marks, heading, notes=notes
-    )
+    table = Table(format, rows, pd.DataFrame(), {}, zone, marks, heading, notes=notes)
     table.used.update(layout.used)
     _fill(table, columns, layout, file)
     for key in format.keys:
@@ -115,16 +107,21 @@ def _fill(table: Table, columns: dict[str, ValueColumn], layout: Layout, file: D
     numbers = parse(names)
     for name, values in numbers.items():
         if (coded := codes_for_missing(values)).any():
-            table.notes.append(
-                f"{name}: took {coded.sum():,} times {values[coded][0]:g} for missing"
-            )
+            code = values[coded][0]
+            table.notes.append(f"{name}: took {coded.sum():,} times {code:g} for missing")
             values[coded] = np.nan
         if (scale := columns[name].scale) is not None:
             values *= scale
         if matches(columns[name].cells[:SAMPLE], r"^-?\d{1,3}(\.\d{3}){2,}$").mean() > 0.25:
             table.grouped.add(name)
     table.values = pd.DataFrame(numbers, table.rows.index)
-    _take_units(table, columns, layout)
+    table.units = {name: column.unit for name, column in columns.items()}
+    general = apply_title(table, layout)
+    for name, column in columns.items():
+        if unit := column.implied_unit or (None if re.search(NO_POWER, name) else general):
+            table.implied_units[name] = unit
+        elif column.foreign_unit:
+            table.foreign_units[name] = column.foreign_unit
 
 
 def _likely_mark(layout: Layout, columns: list[Cells]) -> str | None:
@@ -140,32 +137,11 @@ def _likely_mark(layout: Layout, columns: list[Cells]) -> str | None:
     return "," if sure else None
 
 
-def _take_units(table: Table, columns: dict[str, ValueColumn], layout: Layout) -> None:
-    table.units = {name: column.unit for name, column in columns.items()}
-    if len(table.values.columns) == 1:
-        (name,) = table.values.columns
-        if unit := table.units[name]:
-            if len(columns) == 1:
-                check_title(layout, name, unit)
-        elif unit := unit_of_title(layout):
-            table.units[name] = unit
-            table.notes.append(f"Took the unit {unit} from above the table")
-    general = None
-    if table.format is TABLE and not any(table.units.values()):
-        general = unit_of_title(layout) or hint_of_title(layout)
-        general = general or unit_of_obis("\n".join(title_lines(layout)))
-    for name, column in columns.items():
-        if unit := column.implied_unit or (None if re.search(NO_POWER, name) else general):
-            table.implied_units[name] = unit
-        elif column.foreign_unit:
-            table.foreign_units[name] = column.foreign_unit
-
-
 def _compare_counters(
     table: Table, sample: dict[str, Array], columns: dict[str, ValueColumn], file: DataFile
 ) -> None:
     """A column that holds the differences of a running total shows when that is read."""
-    wall_s = table.rows["wall_s"].to_numpy()
+    wall_s = table.wall_s
     forward = wall_s[-1] > wall_s[0]
     sample = {name: values[:: 1 if forward else -1] for name, values in sample.items()}
     for counter, other in permutations(sample, 2):

@@ -1,7 +1,6 @@
 """The options `column` and `unit`, applied to a table."""
 
 import re
-from typing import Any
 
 from koppel._errors import InputError
 from koppel.data.reading._3_table._columns import column_named
@@ -14,22 +13,12 @@ from koppel.data.reading._units import as_rate, kind, unit_named
 _NO_TEMPERATURE = r"(?i)^(?!.*temp).*(humid|feuchte|wind|pressure|druck|precip|radia|strahlung)"
 
 
-def _rename(table: Table, names: dict[str, str]) -> None:
-    table.values = table.values.rename(columns=names)
-    records: list[dict[str, Any]] = [table.units, table.readings, table.counted_at]
-    for record in (*records, table.implied_units, table.foreign_units):
-        record |= {new: record[old] for old, new in names.items() if old in record}
-    table.grouped |= {new for old, new in names.items() if old in table.grouped}
-
-
 def choose_columns(table: Table, file: DataFile) -> None:
     if file.column:
-        chosen = {
-            column_named(old, list(table.values.columns)): new
-            for new, old in pairs(file.column).items()
-        }
+        names = list(table.values.columns)
+        chosen = {column_named(old, names): new for new, old in pairs(file.column).items()}
         table.values = table.values[list(chosen)]
-        _rename(table, {old: new for old, new in chosen.items() if new})
+        table.rename({old: new for old, new in chosen.items() if new})
 
 
 def settle_units(table: Table, file: DataFile) -> None:
@@ -67,7 +56,7 @@ def settle_units(table: Table, file: DataFile) -> None:
 
     for name in names:
         if name.lower() in WEATHER_UNITS and name.lower() not in names:
-            _rename(table, {name: (name := name.lower())})
+            table.rename({name: (name := name.lower())})
         if name in WEATHER_UNITS and not units[name] and name != "pressure":
             units[name] = WEATHER_UNITS[name]
             table.notes.append("Columns with pvlib's names and no unit have pvlib's units")
@@ -76,4 +65,4 @@ def settle_units(table: Table, file: DataFile) -> None:
         if len(found) == 1 and ours not in table.values:
             own = units[found[0]]
             if kind(rate[0] if (rate := as_rate(own)) else own) == kind(WEATHER_UNITS[ours]):
-                _rename(table, {found[0]: ours})
+                table.rename({found[0]: ours})

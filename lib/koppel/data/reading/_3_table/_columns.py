@@ -17,7 +17,10 @@ from koppel.data.reading._options import ask
 from koppel.data.reading._units import OBIS, convert, kind, split_heading, unit_of, unit_of_obis
 
 _UNIT_HEADING = r"(?i)einheit|(\b|_)units?(\b|_)|^(uom|me|eenheid|unité|dimension)$"
-_NUMBERS_A_THING = r"(?i)(z(ä|ae)hl|mess)(punkt|lokation|er-?(nummer|nr))|m[ae]lo|seriennummer"
+_NAMES_A_THING = (
+    r"(?i)(z(ä|ae)hl|mess)(punkt|lokation|er-?(nummer|nr))|m[ae]lo|seriennummer"
+    r"|(\b|_)id$|status|quali"
+)
 
 
 @dataclass
@@ -40,8 +43,7 @@ def column_named(wanted: str, names: Sequence[str]) -> str:
 
 
 def is_obis(cells: Cells) -> bool:
-    sample = cells[:SAMPLE]
-    return bool(matches(sample, f"^{OBIS}$").mean() > 0.9)
+    return bool(matches(cells[:SAMPLE], f"^{OBIS}$").mean() > 0.9)
 
 
 def value_columns(
@@ -75,10 +77,8 @@ def value_columns(
             at[number] = name = f"{name} (column {number + 1})" if name in columns else name
             columns[name] = _with_unit(name, cells, unit, layout.unit_row[number], unit_in_cells)
             if words.any():
-                line, word = (
-                    layout.body.lines[words][0],
-                    layout.body.columns[number][words.argmax()],
-                )
+                line = layout.body.lines[words][0]
+                word = layout.body.columns[number][words.argmax()]
                 notes.append(
                     f"{name}: took {words.sum():,} words for missing values, the first "
                     f"{word.as_py()!r} in line {line}"
@@ -122,16 +122,14 @@ def _holds_units(heading: str, cells: Cells) -> bool:
 
 def _units_beside(layout: Layout, columns: dict[int, ValueColumn], texts: dict[int, Cells]) -> None:
     """A column of units serves the nearest values, rather those on its left."""
+    of_things = [n for n in columns if re.search(_NAMES_A_THING, layout.headings[n])]
     for number, cells in texts.items():
-        heading = layout.headings[number]
         if is_obis(cells) and len(codes := cells.unique()) == 1:
             for column in columns.values():
                 column.implied_unit = unit_of_obis(codes[0].as_py())
-        if not columns or not _holds_units(heading, cells):
+        if not columns or not _holds_units(layout.headings[number], cells):
             continue
-        nearest = min(
-            columns, key=lambda n: (_names_a_thing(layout.headings[n]), abs(n - number), n)
-        )
+        nearest = min(columns, key=lambda n: (n in of_things, abs(n - number), n))
         column, spelt = columns[nearest], cells.dictionary_encode()
         units = [unit_of(text) for text in spelt.dictionary.to_pylist()]
         rows, held = spelt.indices.to_numpy(), present(cells) & present(column.cells)
@@ -141,9 +139,7 @@ def _units_beside(layout: Layout, columns: dict[int, ValueColumn], texts: dict[i
         if not (unit := column.unit or units[rows[first]]):
             column.foreign_unit = cells[first].as_py()
             continue
-        if (
-            units[rows[first]] is None
-        ):  # The heading's unit holds, and this column is something else.
+        if not units[rows[first]]:  # The heading's unit holds, and this column is something else.
             continue
         if units[rows[first]] != unit:
             raise InputError(
@@ -161,7 +157,3 @@ def _units_beside(layout: Layout, columns: dict[int, ValueColumn], texts: dict[i
             for one, fit in zip(units, fits, strict=True)
         ]
         column.unit, column.scale = unit, np.array(factors, float)[rows]
-
-
-def _names_a_thing(heading: str) -> bool:
-    return bool(re.search(rf"{_NUMBERS_A_THING}|(\b|_)id$|status|quali", heading))

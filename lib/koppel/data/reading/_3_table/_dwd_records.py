@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.data.reading._1_cells._stamps import DAY_S
-from koppel.data.reading._3_table._table import Place, Table, stamp_rows
+from koppel.data.reading._3_table._table import Place, Table
 from koppel.data.reading._solar import onto_hours, solar_lead_h
 
 STANDARD_HEIGHT_M = 10.0
@@ -37,13 +37,12 @@ def complete_dwd(table: Table, metadata: _Metadata) -> None:
     if {"F", "FF", "FF_10"} & set(names):
         _note_heights(table, metadata)
 
-    wall_s = table.rows["wall_s"].to_numpy()
     if {"FG_LBERG", "FD_LBERG"} & set(names):
-        _replace_rows(table, *onto_hours(wall_s, table.values))
+        table.restamp(onto_hours(table.wall_s, table.values))
         table.notes.append("Moved the hours of true solar time onto those of UTC, keeping energy")
     elif any(name.endswith("_10") for name in names):
-        _from_mez(table, _within(wall_s, [("18000101", "19991231")]))
-    elif (wall_s % DAY_S).any():
+        _from_mez(table, _within(table.wall_s, [("18000101", "19991231")]))
+    elif (table.wall_s % DAY_S).any():
         _hourly(table, names, metadata)
 
 
@@ -74,15 +73,15 @@ def _hourly(table: Table, names: dict[str, str], metadata: _Metadata) -> None:
         for clock in ("MEZ", "WOZ")
     )
     last = max(_LAST_IN_MEZ.get(name, _OTHERS_LAST_IN_MEZ) for name in names)
-    if not about and table.rows["wall_s"].min() < pd.Timestamp(last).timestamp() + DAY_S:
+    if not about and table.wall_s.min() < pd.Timestamp(last).timestamp() + DAY_S:
         clock = "true solar time" if "SD_SO" in names else "MEZ"
         table.notes.append(
             f"Rows up to {last} may be in {clock}. DWD's zip file says so; give that"
         )
     if "SD_SO" in names:
         _add_nights(table)
-        _from_solar_time(table, _within(table.rows["wall_s"].to_numpy(), solar))
-    _from_mez(table, _within(table.rows["wall_s"].to_numpy(), mez))
+        _from_solar_time(table, _within(table.wall_s, solar))
+    _from_mez(table, _within(table.wall_s, mez))
     # DWD's description of the hourly data, v006: they are read ten minutes before their stamp.
     for name in (names[code] for code in ("TT_TU", "RF_TU") if code in names):
         table.readings[name] -= 1 / 6
@@ -104,11 +103,6 @@ def _within(wall_s: np.ndarray, periods: list[tuple[str, str]]) -> NDArray[np.bo
     return inside
 
 
-def _replace_rows(table: Table, ends_s: np.ndarray, values: pd.DataFrame) -> None:
-    table.rows = stamp_rows(np.zeros(len(ends_s), int), ends_s)
-    table.values = values.reset_index(drop=True)
-
-
 def _from_mez(table: Table, in_mez: NDArray[np.bool_]) -> None:
     if in_mez.any():
         table.rows["wall_s"] -= 3600 * in_mez
@@ -118,13 +112,12 @@ def _from_mez(table: Table, in_mez: NDArray[np.bool_]) -> None:
 
 
 def _add_nights(table: Table) -> None:
-    wall_s = table.rows["wall_s"].to_numpy()
+    wall_s = table.wall_s
     if np.isin(wall_s % DAY_S / 3600, _LISTED_SUNSHINE_HOURS).all():
         dark_s = 3600 * np.setdiff1d(range(24), _LISTED_SUNSHINE_HOURS)
         nights_s = np.add.outer(np.unique(wall_s - wall_s % DAY_S), dark_s).ravel()
         nights = pd.DataFrame(0.0, nights_s, table.values.columns)
-        values = pd.concat([table.values.set_axis(wall_s), nights]).sort_index(kind="stable")
-        _replace_rows(table, values.index.to_numpy(), values)
+        table.restamp(pd.concat([table.values.set_axis(wall_s), nights]).sort_index(kind="stable"))
         table.notes.append("The hours of the night, which DWD does not list, have no sunshine")
 
 
@@ -134,7 +127,7 @@ def _from_solar_time(table: Table, solar: NDArray[np.bool_]) -> None:
         return
     if table.place is None:
         raise InputError("is in true solar time, but its zip file lacks Metadaten_Geographie")
-    wall_s = table.rows["wall_s"].to_numpy()
+    wall_s = table.wall_s
     days = np.asarray(pd.to_datetime(wall_s[solar], unit="s").day_of_year, float)
     ends_h = wall_s[solar] / 3600 + 1 - solar_lead_h(days, table.place.longitude)
     # Shared in proportion, as a smooth curve would give some hours more than 60 minutes.
@@ -145,8 +138,7 @@ def _from_solar_time(table: Table, solar: NDArray[np.bool_]) -> None:
     ]
     moved = pd.concat(parts).groupby(level=0).sum(min_count=2).round(6)
     values = pd.concat([table.values[~solar].set_axis(wall_s[~solar]), moved])
-    values = values[~values.index.duplicated()].sort_index()
-    _replace_rows(table, values.index.to_numpy(), values)
+    table.restamp(values[~values.index.duplicated()].sort_index())
     table.notes.append("Moved the older hours of true solar time onto those of UTC, keeping sums")
 
 

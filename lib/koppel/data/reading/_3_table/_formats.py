@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 from koppel.data.reading._2_layout._layout import Layout
@@ -62,7 +63,7 @@ class Format:
     noise: str = _NOTHING
     """What to strike from the headings."""
     columns: dict[str, tuple[str, str | None]] = field(default_factory=dict)
-    """Heading to name and unit."""
+    """A pattern of headings to our name, and to the unit if the file states none."""
     drop: str = _NOTHING
     means: str | None = None
     """If given, only these columns are means up to the stamp, and the rest are readings at it."""
@@ -78,6 +79,7 @@ _SMARD_NAMES = (
     r"|(\((Netzlast|grid load)\)|/Luxembo?urg) ?)\[(MWh?|\S+/MWh)\]|SMARD\.de"
 )
 _SMARD = f"{_SMARD_NOISE}|{_SMARD_NAMES}"
+_smard = partial(Format, zone=BERLIN, stamps="start", noise=_SMARD_NOISE)
 
 DWD = Format(
     "DWD station record",
@@ -85,14 +87,14 @@ DWD = Format(
     fixed(0),
     decimal=".",
     columns={
-        **dict.fromkeys(("TT_TU", "TT_10", "TT", "TMK"), ("temp_air", "degC")),
-        **dict.fromkeys(("RF_TU", "RF_10"), ("relative_humidity", "%")),
-        **dict.fromkeys(("TD", "TD_10"), ("temp_dew", "degC")),
-        **dict.fromkeys(("P0", "PP_10"), ("pressure", "hPa")),
-        **dict.fromkeys(("F", "FF", "FF_10"), ("wind_speed", "m/s")),
-        **dict.fromkeys(("D", "DD", "DD_10"), ("wind_direction", "deg")),
-        **dict.fromkeys(("FG_LBERG", "GS_10", "FG_STRAHL"), ("ghi", "J/cm2")),
-        **dict.fromkeys(("FD_LBERG", "DS_10", "FD_STRAHL"), ("dhi", "J/cm2")),
+        "TT_TU|TT_10|TT|TMK": ("temp_air", "degC"),
+        "RF_TU|RF_10": ("relative_humidity", "%"),
+        "TD|TD_10": ("temp_dew", "degC"),
+        "P0|PP_10": ("pressure", "hPa"),
+        "F|FF|FF_10": ("wind_speed", "m/s"),
+        "D|DD|DD_10": ("wind_direction", "deg"),
+        "FG_LBERG|GS_10|FG_STRAHL": ("ghi", "J/cm2"),
+        "FD_LBERG|DS_10|FD_STRAHL": ("dhi", "J/cm2"),
     },
     drop=r"STATIONS.ID|QN.*|eor|ZENIT|ATMO_LBERG|SD_LBERG|LS_10|SD_10|MESS_DATUM_WOZ",
     means=r"F[GD]_LBERG|[GD]S_10|F|D|FF_10|DD_10|SD_SO",
@@ -103,23 +105,15 @@ OPEN_METEO = Format(
     decimal=".",
     columns={
         "temperature_2m": ("temp_air", None),
-        **dict.fromkeys(("dew_point_2m", "dewpoint_2m"), ("temp_dew", None)),
-        **dict.fromkeys(
-            ("relative_humidity_2m", "relativehumidity_2m"), ("relative_humidity", None)
-        ),
-        **dict.fromkeys(("wind_speed_10m", "windspeed_10m"), ("wind_speed", None)),
-        **dict.fromkeys(("wind_direction_10m", "winddirection_10m"), ("wind_direction", None)),
+        "dew_?point_2m": ("temp_dew", None),
+        "relative_?humidity_2m": ("relative_humidity", None),
+        "wind_?speed_10m": ("wind_speed", None),
+        "wind_?direction_10m": ("wind_direction", None),
         "surface_pressure": ("pressure", None),
-        **{
-            f"{theirs}{ending}": (ours, None)
-            for ending in ("", "_instant")
-            for theirs, ours in (
-                ("shortwave_radiation", "ghi"),
-                ("diffuse_radiation", "dhi"),
-                ("direct_radiation", "bhi"),
-                ("direct_normal_irradiance", "dni"),
-            )
-        },
+        "shortwave_radiation(_instant)?": ("ghi", None),
+        "diffuse_radiation(_instant)?": ("dhi", None),
+        "direct_radiation(_instant)?": ("bhi", None),
+        "direct_normal_irradiance(_instant)?": ("dni", None),
     },
     drop="location_id",
     means=r".*_(radiation|irradiance)",
@@ -127,22 +121,8 @@ OPEN_METEO = Format(
 _FORMATS = (
     DWD,
     OPEN_METEO,
-    Format(
-        "SMARD, German",
-        (r"\bDatum\b", r"\b(Datum bis|Uhrzeit|Anfang)\b", _SMARD),
-        BERLIN,
-        "start",
-        decimal=",",
-        noise=_SMARD_NOISE,
-    ),
-    Format(
-        "SMARD, English",
-        (r"\bDate\b", r"\b(Time of day|Start)\b", _SMARD),
-        BERLIN,
-        "start",
-        decimal=".",
-        noise=_SMARD_NOISE,
-    ),
+    _smard("SMARD, German", (r"\bDatum\b", r"\b(Datum bis|Uhrzeit|Anfang)\b", _SMARD), decimal=","),
+    _smard("SMARD, English", (r"\bDate\b", r"\b(Time of day|Start)\b", _SMARD), decimal="."),
     Format(
         "ENTSO-E",
         (r"\bMTU\b|\bTime \((CET|UTC|EET|WET).*(BZN|CTA|CTY|Total Load)",),

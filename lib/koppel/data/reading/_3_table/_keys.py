@@ -35,11 +35,9 @@ def key_columns(layout: Layout, times: Times) -> list[int]:
         return [layout.key]
     wall_s, cells = times.rows["wall_s"].to_numpy(), layout.body.columns
     free = [number for number in range(len(cells)) if number not in times.spent]
-    if (
-        len(free) < 2
-        or len(wall_s) < 2
-        or (len(steps := np.unique(np.diff(wall_s))) == 1 and steps[0])
-    ):
+    steps_s = np.unique(np.diff(wall_s))
+    is_regular = len(steps_s) == 1 and steps_s[0] != 0
+    if len(free) < 2 or len(wall_s) < 2 or is_regular:
         return []
     stamps = pd.Series(wall_s - np.nan_to_num(times.rows["offset_s"].to_numpy()))
     repeats = stamps.duplicated().sum()
@@ -48,10 +46,8 @@ def key_columns(layout: Layout, times: Times) -> list[int]:
         return _interleaved(layout, named, wall_s)
     texts = [n for n in free if not is_numeric(without_unit(cells[n])[0], present(cells[n]))]
     figures = [n for n in free if n not in texts and not is_obis(cells[n])]
-    if (
-        not figures
-        or pd.Series(codes(*(cells[n] for n in free))).groupby(stamps).nunique().max() < 2
-    ):
+    contents = pd.Series(codes(*(cells[n] for n in free)))
+    if not figures or contents.groupby(stamps).nunique().max() < 2:
         return []
     keys = [
         n
@@ -72,9 +68,7 @@ def _interleaved(layout: Layout, named: list[int], wall_s: np.ndarray) -> list[i
         return []
     for number in named:
         cells = layout.body.columns[number]
-        spans = (
-            pd.Series(wall_s).groupby(codes(cells)).agg(["min", "max", "size"]).sort_values("min")
-        )
+        spans = pd.Series(wall_s).groupby(codes(cells)).agg(["min", "max"]).sort_values("min")
         overlap = (spans["min"].to_numpy()[1:] < spans["max"].to_numpy()[:-1]).any()
         if overlap and len(spans) <= min(_MOST_KEYS, len(wall_s) / 3) and filled(cells).all():
             return [number]

@@ -7,24 +7,22 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
-from koppel.data.reading._1_cells._bytes import Content
 from koppel.data.reading._1_cells._stamps import DAY_S
-from koppel.data.reading._2_layout._layout import Layout
 from koppel.data.reading._3_table._dwd_records import complete_dwd
 from koppel.data.reading._3_table._formats import DWD, OPEN_METEO, ROLES
 from koppel.data.reading._3_table._table import Place, Table
 from koppel.data.reading._zones import BERLIN, fixed
 
 
-def complete(table: Table, layout: Layout, content: Content) -> None:
+def complete(table: Table, title: list[list[str]], metadata: dict[str, bytes]) -> None:
     if table.format.keys:
         _spread(table)
     if table.format.means:
-        _tell_means_from_readings(table)
+        _tell_means_from_readings(table, table.format.means)
     if table.format is DWD:
-        complete_dwd(table, content.metadata)
+        complete_dwd(table, metadata)
     elif table.format is OPEN_METEO:
-        _open_meteo(table, layout.title)
+        _open_meteo(table, title)
     elif table.format.name in ("Energy-Charts", "ENTSO-E") and table.zone and table.zone.loose:
         table.zone = BERLIN  # "GMT+1" and "CET" include summer time here.
     elif table.format.name.startswith("SMARD"):
@@ -62,29 +60,25 @@ def _spread(table: Table) -> None:
     table.values = pd.DataFrame(columns).sort_index().set_axis(table.rows.index)
 
 
-def _tell_means_from_readings(table: Table) -> None:
+def _tell_means_from_readings(table: Table, means: str) -> None:
     """A row with means is stamped at their end. One of readings alone keeps its moment."""
-    pattern = table.format.means or ""
-    readings = [
-        name
-        for name in table.values
-        if not re.fullmatch(pattern, str(name).replace(" ", "_"), re.I)
-    ]
-    daily = not (table.rows["wall_s"] % DAY_S).any()
+    readings = [str(name) for name in table.values if not _is_among(name, means)]
+    daily = not (table.wall_s % DAY_S).any()
     has_means = len(readings) < table.values.shape[1] and not daily
     table.stamps = "end" if has_means else "start"
-    table.readings = {} if daily else dict.fromkeys(map(str, readings), float(has_means))
+    table.readings = {} if daily else dict.fromkeys(readings, float(has_means))
 
 
 def _rename(table: Table) -> None:
-    known = {theirs.lower(): ours for theirs, ours in table.format.columns.items()}
     for old in sorted(table.values.columns, key=len):
-        new, unit = known.get(old.lower().replace(" ", "_"), (old, None))
-        if new not in table.values:
-            table.values = table.values.rename(columns={old: new})
-            table.units[new] = unit or table.units[old]
-            if old in table.readings:
-                table.readings[new] = table.readings.pop(old)
+        for pattern, (new, unit) in table.format.columns.items():
+            if _is_among(old, pattern) and new not in table.values:
+                table.rename({old: new})
+                table.units[new] = unit or table.units[new]
+
+
+def _is_among(name: object, pattern: str) -> bool:
+    return bool(re.fullmatch(pattern, str(name).replace(" ", "_"), re.I))
 
 
 def _german_price(table: Table) -> None:

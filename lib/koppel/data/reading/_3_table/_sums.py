@@ -29,7 +29,7 @@ def without_named_sums(layout: Layout) -> Layout:
 def drop_sums(table: Table) -> None:
     """Leave out rows that span others, and those that their values show to be a day's sum."""
     bare, untimed = (table.rows.pop(name).to_numpy() for name in ("bare", "untimed"))
-    wall_s, length_s = table.rows["wall_s"].to_numpy(), table.rows["length_s"].to_numpy()
+    wall_s, length_s = table.wall_s, table.rows["length_s"].to_numpy()
     sums = np.zeros(len(wall_s), bool)
     if table.is_plain and np.isfinite(length_s).any():
         short = length_s[length_s > 0].min(initial=DAY_S)

@@ -1,6 +1,7 @@
 """The rows of a file as stamps and numbers, still on the file's own clock and in its units."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,19 @@ class Table:
     """Columns of numbers such as 6.564.692, with several points and no decimal mark."""
     used: set[str] = field(default_factory=set)
     """The options that have had an effect, among those that may have none."""
+    refusals: dict[str, str] = field(default_factory=dict)
+    """Why a column cannot be used, which matters only to those who want it."""
+    counting: set[str] = field(default_factory=set)
+    """Columns without a unit that are running totals, or look like one."""
+
+    @property
+    def wall_s(self) -> np.ndarray:
+        return self.rows["wall_s"].to_numpy()
+
+    @property
+    def utc_s(self) -> np.ndarray:
+        """Known once stage 4 has settled the zone."""
+        return self.rows["utc_s"].to_numpy()
 
     @property
     def is_plain(self) -> bool:
@@ -55,6 +69,18 @@ class Table:
 
     def keep(self, rows: np.ndarray) -> None:
         self.rows, self.values = self.rows.iloc[rows], self.values.iloc[rows]
+
+    def restamp(self, values: pd.DataFrame) -> None:
+        """Take new rows, which are indexed by their stamps and stand in no line of the file."""
+        self.rows = stamp_rows(np.zeros(len(values), int), values.index.to_numpy())
+        self.values = values.reset_index(drop=True)
+
+    def rename(self, names: dict[str, str]) -> None:
+        self.values = self.values.rename(columns=names)
+        records: list[dict[str, Any]] = [self.units, self.readings, self.counted_at]
+        for record in (*records, self.implied_units, self.foreign_units):
+            record |= {new: record.pop(old) for old, new in names.items() if old in record}
+        self.grouped = {names.get(name, name) for name in self.grouped}
 
 
 def stamp_rows(lines: np.ndarray, wall_s: np.ndarray, **more: Array) -> pd.DataFrame:

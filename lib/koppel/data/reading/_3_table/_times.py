@@ -82,9 +82,8 @@ def times_of(layout: Layout, format: Format, file: DataFile) -> Times:
             spent += [hours[0], *minutes]
             time_s = parse(cells[hours[0]])[1]
             for number in minutes:
-                time_s += (
-                    60 * to_numbers({"minute": cells[number]}, lines, ".", None, False)["minute"]
-                )
+                count = to_numbers({"minute": cells[number]}, lines, ".", None, False)["minute"]
+                time_s += 60 * count
     bare = np.isnan(time_s) & np.isfinite(time_s).any()
     untimed = np.isnan(time_s) & bool(spent[1:])
     ends = [n for n in rest if n not in spent and re.search(_END, headings[n] or "end")]

@@ -4,7 +4,9 @@ import re
 
 from koppel._errors import InputError
 from koppel.data.reading._2_layout._layout import STATED_UNIT, Layout
-from koppel.data.reading._units import kind, split_heading, unit_of, units_among
+from koppel.data.reading._3_table._formats import TABLE
+from koppel.data.reading._3_table._table import Table
+from koppel.data.reading._units import kind, only, split_heading, unit_of, unit_of_obis, units_among
 
 _LABEL = r"(?i)einheit|\bunits?\b"
 _SIZE = r"(?i)nenn|install|anschluss|rated|capacity|peak|max|summe|total|gesamt"
@@ -34,28 +36,41 @@ def unit_above(layout: Layout, number: int) -> str | None:
         rf"(?<!\w){name} ?[(\[]([^()\[\]\n]+)[)\]]",
     )
     found = (spelt for pattern in patterns for spelt in re.findall(pattern, text, re.I))
-    units = {unit_of(spelt.rstrip(".")) for spelt in found} - {None}
-    return units.pop() if len(units) == 1 else None
+    return only({unit_of(spelt.rstrip(".")) for spelt in found} - {None})
 
 
-def unit_of_title(layout: Layout) -> str | None:
+def apply_title(table: Table, layout: Layout) -> str | None:
+    """Settle or check a lone column's unit. Returns what the title suggests, if none has one."""
+    if len(table.values.columns) == 1:
+        (name,) = table.values.columns
+        if unit := table.units[name]:
+            if len(table.units) == 1:
+                _check_title(layout, name, unit)
+        elif unit := _unit_of_title(layout):
+            table.units[name] = unit
+            table.notes.append(f"Took the unit {unit} from above the table")
+    if table.format is not TABLE or any(table.units.values()):
+        return None
+    stated = _unit_of_title(layout) or _hint_of_title(layout)
+    return stated or unit_of_obis("\n".join(title_lines(layout)))
+
+
+def _unit_of_title(layout: Layout) -> str | None:
     """Only as in "Einheit: kW" or "Werte in kW", since a title may also quote a plant's size."""
     text = "\n".join(" ".join(row).strip() for row in layout.title)
     found = re.findall(r"(?im)(?:einheit|\bunits?|\bin)\b[:=]? +(\S+)|(?<![\d ]) ?\[(\S+)\]", text)
-    units = {unit_of((spelt or bracketed).rstrip(".,;")) for spelt, bracketed in found} - {None}
-    return units.pop() if len(units) == 1 else None
+    return only({unit_of((spelt or inside).rstrip(".,;")) for spelt, inside in found} - {None})
 
 
-def hint_of_title(layout: Layout) -> str | None:
+def _hint_of_title(layout: Layout) -> str | None:
     """The one unit in lines such as "Lastgang (kWh)", which quote no figure."""
     quotes = rf"{_SIZE}|\d ?[kmg]?w|wh?\W+-?\d+([.,]\d+)?\W*$"
     lines = [line for line in title_lines(layout) if not re.search(quotes, line)]
     units = {unit for line in lines for unit in units_among(line) or {split_heading(line)[1] or ""}}
-    units = {unit for unit in units if kind(unit) in ("power", "energy", "m3")}
-    return units.pop() if len(units) == 1 else None
+    return only({unit for unit in units if kind(unit) in ("power", "energy", "m3")})
 
 
-def check_title(layout: Layout, name: str, unit: str) -> None:
+def _check_title(layout: Layout, name: str, unit: str) -> None:
     """For a table of one column, whose unit may stand twice."""
     for line in title_lines(layout):
         match = re.fullmatch(STATED_UNIT, line)

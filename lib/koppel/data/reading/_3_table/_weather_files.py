@@ -37,15 +37,16 @@ def weather_table(text: str) -> Table | None:
     head = text[:_HEAD]
     if _TRY_HEADINGS.search(head):
         return _reference_year(text)
-    if re.search(r"(?im)^[^\w\n]*LOCATION\b", head) and re.search(
-        r"(?im)^[^\w\n]*DATA PERIODS", head
-    ):
+    if _has_line(head, r"LOCATION\b") and _has_line(head, "DATA PERIODS"):
         return _epw(text)
-    if re.search(r"(?im)^[^\w\n]*Latitude \(decimal degrees\)", head) or (
-        head.lstrip().startswith("{") and '"meteo_data"' in head
-    ):
+    is_json = head.lstrip().startswith("{") and '"meteo_data"' in head
+    if is_json or _has_line(head, r"Latitude \(decimal degrees\)"):
         return _pvgis(text)
     return None
+
+
+def _has_line(text: str, beginning: str) -> bool:
+    return bool(re.search(rf"(?im)^[^\w\n]*{beginning}", text))
 
 
 def _table(
@@ -56,20 +57,14 @@ def _table(
     if typical:
         leap_day = (times.month == 2) & (times.day == 29)
         values, times = values[~leap_day], times[~leap_day]
-        months = (np.datetime64(f"{TYPICAL_YEAR}-01") + (times.month - 1).to_numpy()).astype(
-            "M8[s]"
-        )
+        months = np.datetime64(f"{TYPICAL_YEAR}-01") + (times.month - 1).to_numpy()
         times = pd.DatetimeIndex(months + (times.to_numpy() - times.to_numpy().astype("M8[M]")))
-        notes.append(
-            f"Laid the typical year on {TYPICAL_YEAR}"
-            + ", without 29 February" * bool(leap_day.any())
-        )
+        without = ", without 29 February" if leap_day.any() else ""
+        notes.append(f"Laid the typical year on {TYPICAL_YEAR}{without}")
     rows = stamp_rows(np.asarray(values.index), times.to_numpy("M8[s]"))
     units = {column: WEATHER_UNITS.get(column) for column in values.columns}
-    format = Format(name, stamps="start")
-    return Table(
-        format, rows, values, units, fixed(offset_s), "start", typical=typical, notes=notes
-    )
+    format, zone = Format(name, stamps="start"), fixed(offset_s)
+    return Table(format, rows, values, units, zone, "start", typical=typical, notes=notes)
 
 
 def _readings_at(table: Table, share: float, irradiance_share: float | None = None) -> None:
@@ -277,9 +272,8 @@ def _pvgis(text: str) -> Table:
         values["poa_global"] = values.filter(like="poa_").sum(axis=1)
     if level:
         horizontal = {"poa_global": "ghi", "poa_sky_diffuse": "dhi", "poa_direct": "bhi"}
-        values = values.rename(columns=horizontal).drop(
-            columns="poa_ground_diffuse", errors="ignore"
-        )
+        values = values.drop(columns="poa_ground_diffuse", errors="ignore")
+        values = values.rename(columns=horizontal)
     name = "PVGIS typical year" if typical else "PVGIS hourly"
     table = _table(name, times.floor("h"), values.set_axis(np.arange(len(values)) + 1), 0, typical)
     table.place = place
@@ -317,7 +311,7 @@ def _moment_of_irradiance(table: Table) -> float:
     """The share of the hour at which global = diffuse + direct × cos(zenith) holds best."""
     if table.place is None or {"ghi", "dhi", "dni"} - set(table.values.columns):
         return 0.5
-    times = pd.DatetimeIndex(table.rows["wall_s"].to_numpy().astype("M8[s]"))
+    times = pd.DatetimeIndex(table.wall_s.astype("M8[s]"))
     beam, dni = table.values["ghi"] - table.values["dhi"], table.values["dni"]
     where = table.place.latitude, table.place.longitude
 

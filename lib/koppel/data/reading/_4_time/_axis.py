@@ -11,9 +11,9 @@ from koppel._errors import InputError
 from koppel._schema import Array
 from koppel.data._spans import in_words
 from koppel.data.reading._1_cells._bytes import MOST_CELLS, MOST_ROWS
-from koppel.data.reading._1_cells._stamps import DAY_S
+from koppel.data.reading._1_cells._stamps import DAY_S, HOUR_S
 from koppel.data.reading._3_table._table import Table
-from koppel.data.reading._4_time._clock import HOUR_S, spelt, usual_step_s
+from koppel.data.reading._4_time._clock import spelt, usual_step_s
 from koppel.data.reading._4_time._steps import drifting_lengths, held_lengths, lengths
 from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask
@@ -30,23 +30,23 @@ class Axis(NamedTuple):
 
 def to_axis(table: Table, file: DataFile) -> Axis:
     _each_time_once(table)
-    utc_s = table.rows["utc_s"].to_numpy()
+    utc_s = table.utc_s
     step_s = usual_step_s(utc_s)
     if step_s >= 28 * DAY_S and (months := _months(utc_s, table.stamps == "end")):
         return months
-    if file.step and "step" not in table.used and (held := held_lengths(table, utc_s, file)):
+    if file.step and "step" not in table.used and (held := held_lengths(table, file)):
         return _averaged(table, *held)
-    length_s, common_s = lengths(table, utc_s, step_s)
+    length_s, common_s = lengths(table, step_s)
     start_s = utc_s - length_s * (table.stamps == "end")
     step_s = int(length_s.min())
-    step = in_words(pd.Timedelta(seconds=step_s))
+    step = in_words(step_s)
 
     grain_s = int(np.gcd.reduce(length_s)) if common_s else step_s
     phases, counts = np.unique(start_s % grain_s, return_counts=True)
     odd = (start_s % grain_s != phases[counts.argmax()]) | (length_s % grain_s > 0)
     odd[1:] |= np.diff(start_s) < length_s[:-1]
     odd |= (length_s > step_s) & (length_s > HOUR_S)
-    if odd.mean() > 0.1 and (drifting := drifting_lengths(table, utc_s)):
+    if odd.mean() > 0.1 and (drifting := drifting_lengths(table)):
         return _averaged(table, *drifting)
     if odd.any():
         row = table.rows.iloc[np.argmax(odd)]
@@ -70,7 +70,7 @@ def _taken(source: np.ndarray, values: Array) -> Array:
 
 def _averaged(table: Table, length_s: np.ndarray, step_s: int, least: float = 0.5) -> Axis:
     """Means over time, for the intervals of which the rows cover the `least` share."""
-    start_s = table.rows["utc_s"].to_numpy() - length_s * (table.stamps == "end")
+    start_s = table.utc_s - length_s * (table.stamps == "end")
     knots_s = np.column_stack([start_s, start_s + length_s]).ravel()
     first_s, last_s = knots_s[0] // step_s * step_s, -(-knots_s[-1] // step_s) * step_s
     first_s += step_s * (first_s + step_s - knots_s[0] < least * step_s)
@@ -93,7 +93,7 @@ def _edges_s(table: Table, first_s: int, last_s: int, step_s: int) -> np.ndarray
     if count > MOST_ROWS or count * table.values.shape[1] > MOST_CELLS:
         raise InputError(
             f"runs from {spelt(first_s)} (line {table.rows.index[0]}) to {spelt(last_s)} (line "
-            f"{table.rows.index[-1]}), which at steps of {in_words(pd.Timedelta(seconds=step_s))} "
+            f"{table.rows.index[-1]}), which at steps of {in_words(step_s)} "
             f"is beyond the limit of {MOST_ROWS:,} rows and {MOST_CELLS:,} cells"
         )
     return first_s + step_s * np.arange(count + 1)
@@ -107,7 +107,7 @@ def _index(edges_s: np.ndarray) -> pd.DatetimeIndex:
 
 
 def _each_time_once(table: Table) -> None:
-    utc_s = table.rows["utc_s"].to_numpy()
+    utc_s = table.utc_s
     if (np.diff(utc_s) > 0).all():
         return
     if back := (np.diff(utc_s) < 0).sum():
@@ -115,7 +115,7 @@ def _each_time_once(table: Table) -> None:
         text = f"sorted the rows by time, though they jump back {back:,} times. Check their dates"
         table.notes.append(warning(text) if many else "Sorted the rows by time")
     table.keep(np.argsort(utc_s, kind="stable"))
-    utc_s = table.rows["utc_s"].to_numpy()
+    utc_s = table.utc_s
     if not (repeats := 1 + np.flatnonzero(np.diff(utc_s) == 0)).size:
         return
     # An empty cell contradicts no value.
@@ -130,12 +130,9 @@ def _each_time_once(table: Table) -> None:
             f"lines {lines[row - 1]} and {lines[row]} give different values for {spelt(wall_s)}"
             + hint * autumn
         )
-    text = (
-        f"left out {repeats.size:,} repeated rows, the first in line {table.rows.index[repeats[0]]}"
-    )
-    table.notes.append(
-        warning(text) if repeats.size > max(len(utc_s) / 100, 4) else text.capitalize()
-    )
+    line, many = table.rows.index[repeats[0]], repeats.size > max(len(utc_s) / 100, 4)
+    text = f"left out {repeats.size:,} repeated rows, the first in line {line}"
+    table.notes.append(warning(text) if many else text.capitalize())
     table.values = merged
     table.keep(np.delete(np.arange(len(utc_s)), repeats))
 

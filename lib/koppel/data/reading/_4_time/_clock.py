@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
-from koppel.data.reading._1_cells._stamps import DAY_S
-from koppel.data.reading._3_table._table import Table, stamp_rows
+from koppel.data.reading._1_cells._stamps import DAY_S, HOUR_S
+from koppel.data.reading._3_table._table import Table
 from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask, overruled
 from koppel.data.reading._solar import onto_hours, solar_lead_h
 from koppel.data.reading._zones import BERLIN, Zone, fixed, zone_named
 
-HOUR_S = 3600
 _ZONES = "Europe/Berlin for clock time, or UTC+1 or UTC for stamps without summer time"
 
 
@@ -46,17 +45,15 @@ def usual_step_s(seconds: np.ndarray) -> int:
 
 def to_utc(table: Table, file: DataFile) -> str:
     """Add the column `utc_s` to the table's rows, settle its `stamps`, and name the zone."""
-    forward = np.sign(np.diff(table.rows["wall_s"])).sum() >= 0
-    if not forward:
+    if np.sign(np.diff(table.wall_s)).sum() < 0:
         table.keep(np.arange(len(table.rows))[::-1])
         table.notes.append("The rows run backwards in time")
-    wall_s, offset_s = table.rows["wall_s"].to_numpy(), table.rows["offset_s"].to_numpy()
-    step_s = usual_step_s(wall_s)
+    step_s = usual_step_s(table.wall_s)
     if step_s >= DAY_S - HOUR_S:
         return _as_dates(table, file)
     _settle_stamps(table, file, step_s)
 
-    if np.isfinite(offset_s).all():
+    if table.rows["offset_s"].notna().all():
         if file.timezone and "timezone" not in table.used:
             table.notes.append(overruled(file, "timezone", "the stamps carry their own zone"))
         return _by_offsets(table, step_s)
@@ -68,8 +65,8 @@ def to_utc(table: Table, file: DataFile) -> str:
     if not _only_fillers(table, local.skipped):
         row = int(np.argmax(local.skipped))
         raise InputError(
-            f"line {table.rows.index[row]}: {spelt(wall_s[row])} has a value, but the clocks skip "
-            f"that hour in {zone.name}. If the stamps know no summer time: "
+            f"line {table.rows.index[row]}: {spelt(table.wall_s[row])} has a value, but the clocks "
+            f"skip that hour in {zone.name}. If the stamps know no summer time: "
             f"{ask('timezone', 'a fixed zone such as UTC+1 or UTC')}"
         )
     table.rows["utc_s"] = local.utc_s
@@ -78,7 +75,7 @@ def to_utc(table: Table, file: DataFile) -> str:
         table.notes.append(
             f"Left out the filler rows in the hour that spring skips ({local.skipped.sum()})"
         )
-    if _single(local, table.rows["utc_s"].to_numpy()):
+    if _single(local, table.utc_s):
         table.notes.append(
             "The hour that autumn doubles comes only once, which leaves a gap. If the stamps know "
             "no summer time, the zone is wrong"
@@ -88,7 +85,7 @@ def to_utc(table: Table, file: DataFile) -> str:
 
 def _as_dates(table: Table, file: DataFile) -> str:
     """Days of 23 and 25 hours fit no regular axis, so each date stands for that day in UTC."""
-    wall_s = table.rows["wall_s"].to_numpy()
+    wall_s = table.wall_s
     if len(set(wall_s % DAY_S)) > 1 and table.rows["offset_s"].notna().all():
         times = pd.to_datetime(wall_s - table.rows["offset_s"].to_numpy(int), unit="s", utc=True)
         wall_s = times.tz_convert(BERLIN.rules).tz_localize(None).to_numpy("M8[s]").astype(int)
@@ -105,8 +102,7 @@ def _settle_stamps(table: Table, file: DataFile, step_s: int) -> None:
         table.notes.append(overruled(file, "stamps", f"the file's stamps mark the {table.stamps}"))
     if table.stamps:
         return
-    wall_s = table.rows["wall_s"].to_numpy()
-    rows = table.rows.iloc[np.array([wall_s.argmin(), wall_s.argmax()])]
+    rows = table.rows.iloc[np.array([table.wall_s.argmin(), table.wall_s.argmax()])]
     first, last = rows["wall_s"] % DAY_S
     if step_s < HOUR_S and (rows["offset_s"] == 0).all() and last >= DAY_S - 2 * HOUR_S:
         first, last = first % HOUR_S, last % HOUR_S  # German days, written in UTC
@@ -134,22 +130,20 @@ def _changes_as_ends(table: Table, file: DataFile, step_s: int) -> bool:
     is_open = step_s < HOUR_S and (not given or _is_fixed(given))
     if table.rows["offset_s"].notna().any() or not (given == BERLIN or is_open):
         return False
-    wall_s, offset_s = table.rows["wall_s"].to_numpy(), table.rows["offset_s"].to_numpy()
-    if given != BERLIN and (np.diff(wall_s) == step_s).all():
+    if given != BERLIN and (np.diff(table.wall_s) == step_s).all():
         return False
-    starts = _localise(wall_s, offset_s, BERLIN)
-    if not (faults := starts.faults(step_s)):
+    if not (faults := _localise(table.wall_s, BERLIN).faults(step_s)):
         return False
-    ends = _localise(wall_s - step_s, offset_s, BERLIN)
+    ends = _localise(table.wall_s - step_s, BERLIN)
     return ends.faults(step_s) < faults and bool(_proof(table, ends, step_s))
 
 
 def _by_offsets(table: Table, step_s: int) -> str:
-    wall_s, offset_s = table.rows["wall_s"].to_numpy(), table.rows["offset_s"].to_numpy(int)
+    wall_s, offset_s = table.wall_s, table.rows["offset_s"].to_numpy(int)
     utc_s = wall_s - offset_s
     names = [fixed(seconds).name for seconds in np.unique(offset_s).tolist()]
     if len(names) > 1 and (faults := (np.diff(np.sort(utc_s)) != step_s).sum()):
-        local = _localise(wall_s, np.full(len(wall_s), np.nan), BERLIN)
+        local = _localise(wall_s, BERLIN)
         wrong = local.utc_s != utc_s
         if wrong.mean() < 0.5 and not local.skipped.any() and local.faults(step_s) < faults:
             utc_s, names = local.utc_s, [BERLIN.name]
@@ -168,7 +162,7 @@ def _zone(table: Table, file: DataFile, step_s: int) -> Zone:
     """
     stated, given = table.zone, zone_named(file.timezone) if file.timezone else None
     named = stated if stated and not stated.loose else given
-    uneven = table.is_plain and (np.diff(table.rows["wall_s"]) != step_s).any()
+    uneven = table.is_plain and (np.diff(table.wall_s) != step_s).any()
     if named and not named.loose and _is_fixed(named) and uneven:
         local = _best(table, BERLIN, step_s)
         if not local.skipped.any() and (proof := _proof(table, local, step_s)):
@@ -190,10 +184,9 @@ def _zone(table: Table, file: DataFile, step_s: int) -> Zone:
     if proof := _proof(table, local, step_s):
         table.notes.append(f"The stamps are clock time as in {BERLIN.name}: {proof}")
         return BERLIN
-    wall_s = table.rows["wall_s"].to_numpy()
     if loose := given or stated:
         ahead_s = loose.rules.utcoffset(None).total_seconds()  # type: ignore[union-attr]
-        agrees = (wall_s - local.utc_s == ahead_s).all()
+        agrees = (table.wall_s - local.utc_s == ahead_s).all()
         if agrees or local.skipped.any() or _single(local, local.utc_s):
             return loose
         raise InputError(
@@ -205,7 +198,7 @@ def _zone(table: Table, file: DataFile, step_s: int) -> Zone:
         raise InputError(f"the stamps are true solar time (WOZ). {ask('timezone', choice)}")
     hint = ", and they do not follow Germany's clock changes" if local.skipped.any() else ""
     raise InputError(
-        f"the stamps, such as {spelt(wall_s[0])}, name no time zone{hint}. "
+        f"the stamps, such as {spelt(table.wall_s[0])}, name no time zone{hint}. "
         f"{ask('timezone', _ZONES)}"
     )
 
@@ -216,20 +209,17 @@ def _is_fixed(zone: Zone) -> bool:
 
 def _best(table: Table, zone: Zone, step_s: int) -> _Local:
     """The interval that ends as the clocks change is stamped by the old clock or by the new."""
-    wall_s, offset_s = table.rows["wall_s"].to_numpy(), table.rows["offset_s"].to_numpy()
-    local = _localise(wall_s, offset_s, zone)
-    if table.stamps == "end" and (local.skipped.any() or local.faults(step_s)):
-        early = _localise(wall_s - step_s, offset_s, zone)
-        early = early._replace(utc_s=early.utc_s + step_s)
-        return min(
-            early,
-            local,
-            key=lambda way: (not _only_fillers(table, way.skipped), way.faults(step_s)),
-        )
-    return local
+    wall_s, offset_s = table.wall_s, table.rows["offset_s"].to_numpy()
+    local = _localise(wall_s, zone, offset_s)
+    if table.stamps != "end" or not (local.skipped.any() or local.faults(step_s)):
+        return local
+    early = _localise(wall_s - step_s, zone, offset_s)
+    ways = early._replace(utc_s=early.utc_s + step_s), local
+    return min(ways, key=lambda way: (not _only_fillers(table, way.skipped), way.faults(step_s)))
 
 
-def _localise(wall_s: np.ndarray, offset_s: np.ndarray, zone: Zone) -> _Local:
+def _localise(wall_s: np.ndarray, zone: Zone, offset_s: np.ndarray | float = np.nan) -> _Local:
+    """A row that has its own `offset_s` keeps it."""
     # Offsets change on the half hour at most, and looking them up is slow.
     halves, back = np.unique(wall_s // 1800 * 1800, return_inverse=True)
     times = pd.DatetimeIndex(halves.astype("M8[s]"))
@@ -263,7 +253,7 @@ def _single(local: _Local, held_s: np.ndarray) -> bool:
 
 def _proof(table: Table, local: _Local, step_s: int) -> str:
     """The clock changes that the stamps follow, if they follow all that they pass."""
-    utc_s, wall_s = local.utc_s[~local.skipped], table.rows["wall_s"].to_numpy()[~local.skipped]
+    utc_s, wall_s = local.utc_s[~local.skipped], table.wall_s[~local.skipped]
     if _single(local, utc_s) or not _only_fillers(table, local.skipped):
         return ""
     order = np.argsort(utc_s, kind="stable")
@@ -295,10 +285,9 @@ def _only_fillers(table: Table, skipped: np.ndarray) -> bool:
 def _from_solar_time(table: Table, longitude: float, step_s: int) -> None:
     if step_s != HOUR_S:
         raise InputError("true solar time can be read only with hourly rows")
-    ends_s = table.rows["wall_s"].to_numpy() + HOUR_S * (table.stamps == "start")
+    ends_s = table.wall_s + HOUR_S * (table.stamps == "start")
     days = np.asarray(pd.to_datetime(ends_s, unit="s").day_of_year) + ends_s % DAY_S / DAY_S
     lead_s = np.rint(HOUR_S * solar_lead_h(days, longitude)).astype(int)
-    ends_s, table.values = onto_hours(ends_s - lead_s, table.values)
-    table.rows = stamp_rows(np.zeros(len(ends_s), int), ends_s).assign(utc_s=ends_s)
-    table.stamps = "end"
+    table.restamp(onto_hours(ends_s - lead_s, table.values))
+    table.rows["utc_s"], table.stamps = table.wall_s, "end"
     table.notes.append("Moved the hours of true solar time onto those of UTC, keeping energy")

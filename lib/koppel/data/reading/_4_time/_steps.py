@@ -5,9 +5,8 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel.data._spans import in_words
-from koppel.data.reading._1_cells._stamps import DAY_S
+from koppel.data.reading._1_cells._stamps import DAY_S, HOUR_S
 from koppel.data.reading._3_table._table import Table
-from koppel.data.reading._4_time._clock import HOUR_S
 from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, no_effect, step_s
 from koppel.data.reading._units import is_amount
@@ -18,13 +17,9 @@ _USUAL_S = np.array([5, 10, 15, 20, 30, 60, 120, 180, 300, 360, 600, 900, 1200, 
 _LONGEST_HELD_S = 3 * HOUR_S
 
 
-def _words(seconds: int) -> str:
-    return in_words(pd.Timedelta(seconds=seconds))
-
-
-def _apart_s(table: Table, utc_s: np.ndarray) -> np.ndarray:
+def _apart_s(table: Table) -> np.ndarray:
     """From each row's stamp to the one at the other end of its interval."""
-    return np.pad(np.diff(utc_s), (1, 0) if table.stamps == "end" else (0, 1), mode="edge")
+    return np.pad(np.diff(table.utc_s), (1, 0) if table.stamps == "end" else (0, 1), mode="edge")
 
 
 def _nominal_s(apart_s: np.ndarray) -> int | None:
@@ -35,7 +30,7 @@ def _nominal_s(apart_s: np.ndarray) -> int | None:
 
 def round_stamps(table: Table) -> None:
     """Put stamps that scatter by seconds around a regular step onto it."""
-    wall_s = table.rows["wall_s"].to_numpy()
+    wall_s = table.wall_s
     if len(wall_s) < 4 or not (nominal := _nominal_s(np.abs(np.diff(wall_s)))):
         return
     off_s = (wall_s + nominal // 2) % nominal - nominal // 2
@@ -49,28 +44,28 @@ def round_stamps(table: Table) -> None:
     if not ((np.diff(rounded) == 0) & (np.diff(wall_s) != 0)).any():
         table.rows["wall_s"] = rounded
         table.notes.append(
-            f"Rounded the stamps to steps of {_words(nominal)}, by up to {np.abs(off_s).max()} s"
+            f"Rounded the stamps to steps of {in_words(nominal)}, by up to {np.abs(off_s).max()} s"
         )
 
 
-def drifting_lengths(table: Table, utc_s: np.ndarray) -> tuple[np.ndarray, int] | None:
+def drifting_lengths(table: Table) -> tuple[np.ndarray, int] | None:
     """The rows' lengths and the step, of a logger whose clock runs a little fast or slow."""
-    apart_s = _apart_s(table, utc_s)
-    if len(utc_s) < _LEAST_OTHERS or not (nominal := _nominal_s(apart_s)):
+    apart_s = _apart_s(table)
+    if len(apart_s) < _LEAST_OTHERS or not (nominal := _nominal_s(apart_s)):
         return None
     if (apart_s % nominal == 0).mean() > 0.9:  # A regular file, shifted at some point.
         return None
-    table.notes.append(f"The stamps drift, so took means over time in steps of {_words(nominal)}")
+    table.notes.append(f"The stamps drift, so took means over time in steps of {in_words(nominal)}")
     return np.where(apart_s > 1.5 * nominal, nominal, apart_s), nominal
 
 
-def held_lengths(table: Table, utc_s: np.ndarray, file: DataFile) -> tuple[np.ndarray, int] | None:
+def held_lengths(table: Table, file: DataFile) -> tuple[np.ndarray, int] | None:
     """For the option `step`: each value holds until the next stamp. None if that is the step."""
-    apart_s, wanted_s = _apart_s(table, utc_s), step_s(file) or 0
+    apart_s, wanted_s = _apart_s(table), step_s(file) or 0
     table.used.add("step")
     if not np.ptp(apart_s):
         if apart_s[0] != wanted_s:
-            no_effect(file, "step", f"the stamps have a regular step of {_words(apart_s[0])}")
+            no_effect(file, "step", f"the stamps have a regular step of {in_words(apart_s[0])}")
         return None
     # A logger that writes only changes is silent while nothing flows.
     values = table.values.to_numpy()
@@ -79,31 +74,29 @@ def held_lengths(table: Table, utc_s: np.ndarray, file: DataFile) -> tuple[np.nd
     longest_s = max(_LONGEST_HELD_S, wanted_s, 1.5 * np.median(apart_s))
     length_s = np.where((apart_s <= longest_s) | resting, apart_s, np.minimum(apart_s, wanted_s))
     table.notes.append(
-        f"Held each value until the next stamp, for up to {_words(int(longest_s))}, and took means "
-        f"in steps of {_words(wanted_s)}"
+        f"Held each value until the next stamp, for up to {in_words(int(longest_s))}, and took "
+        f"means in steps of {in_words(wanted_s)}"
     )
     return length_s, wanted_s
 
 
-def lengths(table: Table, utc_s: np.ndarray, step_s: int) -> tuple[np.ndarray, int | None]:
+def lengths(table: Table, step_s: int) -> tuple[np.ndarray, int | None]:
     """Each row's length: as the file states it, or else the step of its stretch of the file.
 
     The second result is a step over which to take means, where the finest would not do.
     """
-    stated = table.rows["length_s"].to_numpy().copy()
+    utc_s, stated = table.utc_s, table.rows["length_s"].to_numpy().copy()
     if np.isfinite(stated).all():
         stated[stated < -HOUR_S] += DAY_S  # 23:00 to 00:00
         stated[(stated % 60 == 59)] += 1  # 00:00:00 to 00:14:59
         stated[(stated % 300 == 240) & (stated > 300)] += 60  # 00:00 to 00:14
         stated[stated <= 0] += HOUR_S  # across the clock changes
-        spring = np.isin(stated - HOUR_S, [step_s, HOUR_S]) & (
-            np.diff(utc_s, append=utc_s[-1] + step_s) != stated
-        )
-        stated[spring] -= HOUR_S
+        overlaps = np.diff(utc_s, append=utc_s[-1] + step_s) != stated
+        stated[np.isin(stated - HOUR_S, [step_s, HOUR_S]) & overlaps] -= HOUR_S  # in spring
         if (stated > 0).all():
             return stated.astype(np.int64), None
     length_s = np.full(len(utc_s), step_s)
-    if ((apart_s := _apart_s(table, utc_s)) == step_s).all():
+    if ((apart_s := _apart_s(table)) == step_s).all():
         return length_s, None
     apart = pd.Series(apart_s)
     run = apart.groupby((apart != apart.shift()).cumsum()).transform("size").to_numpy()
@@ -112,9 +105,8 @@ def lengths(table: Table, utc_s: np.ndarray, step_s: int) -> tuple[np.ndarray, i
     if step_s >= HOUR_S or HOUR_S % step_s:
         return length_s, None
     steady = (apart_s == HOUR_S) & (run >= _LEAST_HOURS)
-    other = (
-        (apart_s > step_s) & (apart_s < HOUR_S) & (HOUR_S % apart_s == 0) & (run >= _LEAST_OTHERS)
-    )
+    other = (apart_s > step_s) & (apart_s < HOUR_S) & (HOUR_S % apart_s == 0)
+    other &= run >= _LEAST_OTHERS
     if table.is_plain and other.any() and _growth(table, other, apart_s == step_s) > 1.3:
         steady |= other
     steps = apart.where((apart_s == step_s) | steady).ffill().bfill().fillna(step_s).to_numpy(int)
@@ -124,7 +116,7 @@ def lengths(table: Table, utc_s: np.ndarray, step_s: int) -> tuple[np.ndarray, i
         return length_s, None
     kinds = np.unique(length_s)
     line = table.rows.index[1 + int(np.argmax(np.diff(length_s) != 0))]
-    listed = " and ".join(map(_words, kinds))
+    listed = " and ".join(map(in_words, kinds))
     table.notes.append(warning(f"the step changes in line {line}; read steps of {listed}"))
     # Means over the longer step claim no detail that a tenth of the file or more lacks.
     if (kinds % step_s).any() or length_s[changed].sum() >= length_s.sum() / 10:
@@ -151,6 +143,6 @@ def _check_long_rows(table: Table, apart_s: np.ndarray, long: np.ndarray, step_s
     if long.any() and 1.5 < _growth(table, long, apart_s == step_s) < np.inf:
         first = int(long.argmax())
         raise InputError(
-            f"line {table.rows.index[first]}: the rows are {_words(apart_s[first])} apart here, "
-            f"and {_words(step_s)} elsewhere. Split the file where its step changes"
+            f"line {table.rows.index[first]}: the rows are {in_words(apart_s[first])} apart here, "
+            f"and {in_words(step_s)} elsewhere. Split the file where its step changes"
         )

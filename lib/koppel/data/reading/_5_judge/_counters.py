@@ -9,10 +9,9 @@ import pandas as pd
 
 from koppel._errors import InputError
 from koppel._schema import Array
-from koppel.data.reading._1_cells._stamps import DAY_S
+from koppel.data.reading._1_cells._stamps import DAY_S, HOUR_S
 from koppel.data.reading._3_table._table import Table
 from koppel.data.reading._3_table._times import START
-from koppel.data.reading._4_time._clock import HOUR_S
 from koppel.data.reading._notes import warning
 
 NAMED = r"(?i)z(ä|ae)hlerstand|meter[ _]?reading|[ck]umul"
@@ -49,27 +48,23 @@ def course_of(values: Array, wall_s: np.ndarray) -> Course | None:
     changes = np.diff(values[np.isfinite(values) & (values != 0)])
     if (changes < 0).sum() > max((changes > 0).sum() / 4, 1):
         return None
-    large = (
-        5 * float(np.quantile(changes[changes > 0], 0.9, method="lower"))
-        if (changes > 0).any()
-        else 0
-    )
+    rises = changes[changes > 0]
+    large = 5 * float(np.quantile(rises, 0.9, method="lower")) if rises.size else 0
     rows = np.flatnonzero(np.isfinite(values))
     wrong = np.zeros(len(rows), bool)
     if large and np.abs(values[rows][values[rows] != 0]).min() > 10 * large:
         wrong = values[rows] == 0
-    course = Course(changes, large, rows[wrong].tolist())
+    course = Course(rises, large, rows[wrong].tolist())
     rows = rows[~wrong]
     held, times_s, done = values[rows], wall_s[rows], 0
     for at in (1 + np.flatnonzero(np.diff(held) < 0)).tolist():
         if at <= done:
             continue
-        if fault := _fault(held, at, large, _at_night(times_s[at - 1], times_s[at])):
+        at_night = _at_night(times_s[at - 1], times_s[at])
+        if fault := _fault(held, at, large, at_night):
             course.faults += rows[fault].tolist()
             done, held[fault] = fault.stop - 1, held[fault.start - 1 if fault.start else fault.stop]
-        elif _at_night(times_s[at - 1], times_s[at]) and 0 <= held[at] <= min(
-            large, held[at - 1] / 2
-        ):
+        elif at_night and 0 <= held[at] <= min(large, held[at - 1] / 2):
             course.restarts.append(int(rows[at]))
         elif held[at - 1] - held[at] > large or held[at] <= held[at - 1] / 4:
             course.breaks.append(int(rows[at]))
@@ -116,7 +111,7 @@ def verdict_on(table: Table, name: str, course: Course | None) -> Verdict:
     """
     if course is None or not (count := len(course.rises)):
         return "intervals"
-    values, wall_s = table.values[name].dropna().to_numpy(), table.rows["wall_s"].to_numpy()
+    values, wall_s = table.values[name].dropna().to_numpy(), table.wall_s
     falls = len(course.backwards) + len(course.breaks) + len(course.restarts)
     level = float(np.median(values) / np.median(course.rises))
     hinted = name in table.counted_at or bool(re.search(_HINTED, name))
@@ -157,7 +152,7 @@ def _rises_evenly(values: Array, wall_s: np.ndarray, course: Course) -> bool:
 def differences(table: Table, name: str, course: Course | None, hours: np.ndarray) -> Array:
     """The amount of each row. Across missing readings it is known only as a sum, so it is NaN."""
     totals, lines = table.values[name].to_numpy().copy(), table.rows.index
-    utc_s, wall_s = table.rows["utc_s"].to_numpy(), table.rows["wall_s"].to_numpy()
+    utc_s, wall_s = table.utc_s, table.wall_s
     if course is None or course.backwards or len(course.breaks) > len(course.rises) / 5:
         held = pd.Series(totals).dropna()
         row = ((course and (course.backwards or course.breaks)) or held.index[held.diff() < 0])[0]
@@ -183,16 +178,11 @@ def differences(table: Table, name: str, course: Course | None, hours: np.ndarra
     gains[gains < 0] = np.nan  # at a break, at a restart, or next to a bridged reading
     if restarts.size:
         # A zero at midnight hides what the last interval gained, unless the counter was at rest.
-        known = (
-            (totals[restarts] > 0)
-            | (gains[restarts - 1] == 0)
-            | (wall_s[restarts - 1] % DAY_S == 0)
-        )
-        known &= (utc_s[restarts] - utc_s[restarts - 1] == lasts_s[restarts]) & np.isfinite(
-            totals[restarts - 1]
-        )
+        before = restarts - 1
+        known = (totals[restarts] > 0) | (gains[before] == 0) | (wall_s[before] % DAY_S == 0)
+        known &= utc_s[restarts] - utc_s[before] == lasts_s[restarts]
         days = np.diff(restarts, prepend=0, append=len(totals)).max() + DAY_S / lasts_s[restarts]
-        known &= totals[restarts - 1] <= course.large * days  # or it has wrapped at night
+        known &= totals[before] <= course.large * days  # or it is missing, or has wrapped at night
         gains[restarts[known]] = totals[restarts[known]]
         if at_end and not (wall_s[0] - 3600 * hours[0] * (table.stamps == "end")) % DAY_S:
             gains[0] = totals[0] if totals[0] <= course.large else np.nan

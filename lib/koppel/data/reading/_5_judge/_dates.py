@@ -14,7 +14,7 @@ def judge_dates(table: Table, file: DataFile) -> None:
 
     The evidence is the order of the rows, so this comes before they are sorted.
     """
-    wall_s = table.rows["wall_s"].to_numpy()
+    wall_s = table.wall_s
     # 24:00 belongs to the date that was written.
     written_s = wall_s - (table.stamps == "end") * _closes_day(wall_s)
     day = written_s // DAY_S

@@ -1,7 +1,6 @@
 """Each column as mean values on the axis, in our units, once it has passed every check."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,32 +27,25 @@ _UNUSED = {
 }
 
 
-class Judged(NamedTuple):
-    frame: pd.DataFrame
-    refusals: dict[str, str]
-    """Why a column cannot be used. The frame holds a placeholder for it."""
-    counting: set[str]
-    """Columns without a unit that are running totals, or look like one."""
-
-
-def judge(table: Table, axis: Axis, file: DataFile) -> Judged:
+def judge(table: Table, axis: Axis, file: DataFile) -> pd.DataFrame:
+    """A column that is refused holds a placeholder."""
     names = [str(name) for name in table.values]
     declared = _declared_counters(table, names, file)
-    columns, refusals, counting = {}, {}, set[str]()
+    columns = {}
     for name in names:
         try:
-            values = _amounts(table, name, axis.hours, file, name in declared, counting)
+            values = _amounts(table, name, axis.hours, file, name in declared)
             if table.is_plain:
                 values = judge_sizes(table, name, values, axis.hours, file, len(names) == 1)
         except InputError as error:
-            refusals[name], values = str(error), np.ones(len(table.values))
+            table.refusals[name], values = str(error), np.ones(len(table.values))
         columns[name] = _on_axis(table, name, values, axis)
     step = axis.edges[1] - axis.edges[0]
     frame = judge_nights(table, pd.DataFrame(columns, axis.edges[:-1]), step, file)
     for option, why in _UNUSED.items():
-        if option not in table.used and not refusals:
+        if option not in table.used and not table.refusals:
             no_effect(file, option, why)
-    return Judged(frame, refusals, counting)
+    return frame
 
 
 def _declared_counters(table: Table, names: list[str], file: DataFile) -> list[str]:
@@ -65,27 +57,24 @@ def _declared_counters(table: Table, names: list[str], file: DataFile) -> list[s
         if {kind(table.units[name]) for name in names} == {"power"}:
             raise InputError(f"a running total is no power. {ask('unit', 'kWh or MWh')}")
         no_effect(file, "cumulative", "no column holds energies or volumes")
-    wall_s = table.rows["wall_s"].to_numpy()
-    courses = {name: course_of(table.values[name].to_numpy(), wall_s) for name in able}
+    courses = {name: course_of(table.values[name].to_numpy(), table.wall_s) for name in able}
     return [name for name, course in courses.items() if course and not course.backwards] or able
 
 
-def _amounts(
-    table: Table, name: str, hours: np.ndarray, file: DataFile, declared: bool, counting: set[str]
-) -> Array:
+def _amounts(table: Table, name: str, hours: np.ndarray, file: DataFile, declared: bool) -> Array:
     """The column's values, or their differences if it is a running total."""
     values, unit = table.values[name].to_numpy(), table.units[name]
     could_count = is_amount(unit) or (table.is_plain and kind(unit) in (None, "power"))
     every = _sparseness(table, name)
     if not declared and (file.cumulative is not None or not could_count):
         return values if every == 1 else _spread(table, name, values, every)
-    course = course_of(values, table.rows["wall_s"].to_numpy())
+    course = course_of(values, table.wall_s)
     verdict = "counter" if declared else verdict_on(table, name, course)
     remedy = ask("cumulative", "true if it is one, or to false for amounts per interval")
     if not unit and (verdict in ("counter", "doubt") or re.search(NAMED, name)):
-        counting.add(name)
+        table.counting.add(name)
     if not is_amount(unit) and not declared:
-        if verdict == "counter" or name in counting:
+        if verdict == "counter" or name in table.counting:
             remedy = ask("unit", "kWh or what else it counts") if not unit else "Check its unit"
             table.notes.append(warning(f"{name!r} looks like a meter's running total. {remedy}"))
         return values

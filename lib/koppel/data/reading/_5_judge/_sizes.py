@@ -50,11 +50,10 @@ def judge_sizes(
     table.used.add("spikes")
     row = int(odd.argmax())
     found = f"line {lines[row]}: {values[row]:,.10g} {unit or ''}".rstrip() + f" in {name!r} "
-    found += (
-        "is impossible"
-        if impossible[row] and not spikes[row]
-        else f"is over {int(times):,} times the other values' peak"
-    )
+    if impossible[row] and not spikes[row]:
+        found += "is impossible"
+    else:
+        found += f"is over {int(times):,} times the other values' peak"
     found += f" (one of {odd.sum():,} such values)" * bool(odd.sum() > 1)
     if file.spikes == "keep":
         return values
@@ -66,9 +65,8 @@ def judge_sizes(
     if impossible.any():
         raise InputError(f"{found}. Check the unit and the decimal mark, or: {remedy}")
     lone = odd.sum() <= max(3, len(odd) / 1000) and not (odd[2:] & odd[1:-1] & odd[:-2]).any()
-    if times >= (_TOO_ODD if lone else _TOO_ODD_FOR_LONG) and not _is_appliance(
-        means[odd], mean_unit
-    ):
+    too_odd = times >= (_TOO_ODD if lone else _TOO_ODD_FOR_LONG)
+    if too_odd and not _is_appliance(means[odd], mean_unit):
         raise InputError(f"{found}. {remedy}")
     if lone or times >= _TOO_ODD:
         table.notes.append(warning(f"{found}. It was kept. {remedy}"))
