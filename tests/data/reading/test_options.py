@@ -49,6 +49,12 @@ def test_hours_without_a_unit_have_one_reading(write, caplog):
     assert not caplog.messages
 
 
+@pytest.mark.parametrize("other", ["load_forecast", "load", "PV"])
+def test_a_renamed_column_without_a_unit_is_the_one_that_is_read(write, other):
+    path = write(f"Zeit (UTC);Bezug;{other}", *(f"{row};7" for row in HOURS[1:]))
+    assert read_series(path, "kW", default_unit="kW", column="load=Bezug").tolist() == [1, 2]
+
+
 def test_a_fault_in_another_column_does_no_harm(write):
     rows = (f"2024-01-13 {n:02}:00Z;{1 + n % 3};{5e4 if n == 9 else 1 + n % 2}" for n in range(24))
     path = write("Zeit;Last [kW];PV [kW]", *rows)

@@ -12,7 +12,7 @@ from koppel.data._spans import HOUR
 from koppel.data.reading._3_table._formats import ROLES, TSO, WEATHER_UNITS
 from koppel.data.reading._3_table._table import Table
 from koppel.data.reading._notes import announce, is_warning, warning
-from koppel.data.reading._options import DataFile, about, ask, with_options, with_parameter
+from koppel.data.reading._options import DataFile, about, ask, pairs, with_options, with_parameter
 from koppel.data.reading._read import examine, read_quietly
 from koppel.data.reading._reading import Reading, both_readings
 from koppel.data.reading._units import as_rate, convert, kind, unit_named
@@ -64,7 +64,9 @@ def read_series(
                 raise InputError(f"gives no unit for {names[0]!r}. {ask('unit', choice)}")
             notes += _on_default(reading, table, names[0], unit_named(default_unit), strict)
     if not reading.units[names[0]]:
-        reading = read_quietly(file.replace(column=names[0], unit=default_unit))
+        heading = pairs(file.column).get(names[0])  # if the option has renamed it
+        column = f"{names[0]}={heading}" if heading else names[0]
+        reading = read_quietly(file.replace(column=column, unit=default_unit))
         names = list(reading.frame.columns)
     if len(reading.frame.columns) > 1:
         notes.append(f"Took {' + '.join(names)}.")
