@@ -95,7 +95,7 @@ def test_a_terminal_gets_no_raw_keys(toy):
 def test_a_warning_that_is_also_a_note_is_said_once(toy, write_chapter, capsys):
     code = """\
 import logging
-logging.getLogger("koppel.reading").warning("a.csv: Warning: it peaks at night")
+logging.getLogger("koppel").warning("a.csv: Warning: it peaks at night")
 chapter.notes(["a.csv: Warning: it peaks at night", "b.csv: Warning: it peaks at night"])"""
     write_chapter(Path("toy.ipynb"), code)
     assert main(toy) == 0

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from koppel._errors import InputError
+from koppel._notes import printable
 from koppel.data.reading import Reading
 from koppel.data.reading._3_table._formats import WEATHER_UNITS
-from koppel.data.reading._notes import printable
 from koppel.data.reading._options import with_options
 from koppel.data.reading._read import read_quietly
 from koppel.data.reading._reading import unit_warnings

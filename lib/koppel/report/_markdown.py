@@ -19,10 +19,5 @@ def _escaped(found: re.Match[str]) -> str:
     return "&#96;" if found[0] == "`" else f"\\{found[0]}"
 
 
-def printable(text: str) -> str:
-    """Text without the codes that would steer a terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " if c.isspace() else "?" for c in text)
-
-
 def without_colours(text: str) -> str:
     return re.sub(r"\x1b\[[\d;]*m", "", text)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from koppel._errors import InputError
+from koppel._notes import announced
 from koppel.data.reading._3_table._build import table_of
 from koppel.data.reading._3_table._choice import choose_columns, settle_units
 from koppel.data.reading._3_table._table import Table
@@ -12,7 +13,6 @@ from koppel.data.reading._4_time._clock import to_utc
 from koppel.data.reading._4_time._steps import round_stamps
 from koppel.data.reading._5_judge._dates import judge_dates
 from koppel.data.reading._5_judge._judge import judge
-from koppel.data.reading._notes import announce
 from koppel.data.reading._options import DataFile, about, with_options
 from koppel.data.reading._reading import Reading
 
@@ -22,10 +22,10 @@ def read(file: str | Path | DataFile, **options: Any) -> Reading:
 
     Raises `InputError` if the file leaves something open, and names the option that settles it.
     Only a unit may stay unknown. Notes that begin with "Warning" also go to the logger
-    `koppel.reading`, and so to stderr.
+    `koppel`, and so to stderr.
     """
     reading = read_quietly(with_options(file, options))
-    announce(reading.name, reading.notes)
+    announced(reading.notes, reading.name)
     return reading
 
 

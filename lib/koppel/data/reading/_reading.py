@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from koppel._notes import is_warning, printable, warning
 from koppel.data._spans import CLOCK, DAY, HOUR, in_words, stamp
 from koppel.data.gaps import gaps_of
 from koppel.data.reading._3_table._table import Place
-from koppel.data.reading._notes import is_warning, printable, warning
 from koppel.data.reading._options import ask
 from koppel.data.reading._units import NO_POWER, is_amount, kind
 

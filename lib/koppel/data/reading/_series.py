@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError, unknown
+from koppel._notes import announced, is_warning, warning
 from koppel.data._spans import HOUR
 from koppel.data.reading._3_table._formats import ROLES, TSO, WEATHER_UNITS
 from koppel.data.reading._3_table._table import Table
-from koppel.data.reading._notes import announce, is_warning, warning
 from koppel.data.reading._options import DataFile, about, ask, pairs, with_options, with_parameter
 from koppel.data.reading._read import examine, read_quietly
 from koppel.data.reading._reading import Reading, both_readings
@@ -80,8 +80,7 @@ def read_series(
     others = [name for name in reading.units if name not in names]
     notes = [*(note for note in reading.notes if not _warns_of(note, others)), *notes]
     notes = [with_parameter(file, note[:-1]) + "." if is_warning(note) else note for note in notes]
-    announce(reading.name, notes)
-    series.attrs["notes"] = [f"{reading.name}: {note}" for note in notes]
+    series.attrs["notes"] = announced(notes, reading.name)
     return series
 
 

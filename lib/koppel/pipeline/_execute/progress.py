@@ -7,8 +7,8 @@ import time
 from collections import deque
 from pathlib import Path
 
+from koppel._notes import printable
 from koppel.pipeline._chapters import Notebook
-from koppel.report._markdown import printable
 
 _TICK_S = 0.05
 _QUIET_S = 4  # on a terminal, where one line is rewritten

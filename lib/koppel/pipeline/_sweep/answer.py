@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup
 
 from koppel._files import draft_of, file_digest
+from koppel._notes import WARNING, printable
 from koppel.pipeline._folders import PROVENANCE
 from koppel.pipeline._provenance import provenance
 from koppel.pipeline._sweep.cases import Sweep
@@ -21,7 +22,7 @@ from koppel.report._answer.names import Name, as_text, name_of
 from koppel.report._answer.page import render
 from koppel.report._answer.sheets import Sheet, parameter_sheet, provenance_sheet, workbook
 from koppel.report._blocks import Block
-from koppel.report._markdown import literal, printable
+from koppel.report._markdown import literal
 from koppel.report._record import Record, write_json
 from koppel.report._tables import Table
 
@@ -56,7 +57,7 @@ def write(sweep: Sweep, rows: Sequence[Row], figure: "Figure | None", out: Path)
     names = {key: name_of(key, notebook.name) for key in result_keys(rows)}
     files, notes, stand_ins = _of_cases(rows, out)
     for note in notes:
-        if "Warning: " in note:  # The cases' kernels have no terminal.
+        if WARNING in note:  # The cases' kernels have no terminal.
             print(f"koppel: {printable(note)}", file=sys.stderr)
     origin = provenance(notebook, {"data": fixed["data"]} if "data" in fixed else {}, files)
     notes = [*sweep.notes, *notes]

@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from koppel._notes import WARNING
 from koppel._parameter_cell import Parameter
 from koppel.report._answer.german import Words
 from koppel.report._answer.names import Name, as_text, name_of
@@ -79,7 +80,7 @@ class Answer:
         return found
 
     def _is_warned(self, note: str) -> bool:
-        file, mark, text = note.partition("Warning: ")
+        file, mark, text = note.partition(WARNING)
         return bool(mark) and any(text in one and file.strip(": ") in one for one in self.warnings)
 
     @property

@@ -6,9 +6,9 @@ import sys
 import textwrap
 from pathlib import Path
 
+from koppel._notes import printable
 from koppel.report._answer.content import Answer, plain
 from koppel.report._answer.names import name_of
-from koppel.report._markdown import printable
 
 _WIDEST = 100
 
@@ -17,7 +17,8 @@ def show(answer: Answer, out: Path) -> None:
     """Where a script reads, it gets each key with its value, and the words go to stderr."""
     is_read_by_script = not sys.stdout.isatty()
     stream = sys.stderr if is_read_by_script else sys.stdout
-    text = printable(f"{words(answer)}\n\nTo read or hand on: {out / 'report.html'}, results.xlsx")
+    text = f"{words(answer)}\n\nTo read or hand on: {out / 'report.html'}, results.xlsx"
+    text = "\n".join(map(printable, text.split("\n")))
     print(text, file=stream, flush=True)
     if is_read_by_script:
         width = max((len(result.key) for result in answer.results), default=0)

@@ -1,6 +1,5 @@
 """A scenario's series, with a utility's own files in place of some."""
 
-import logging
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -8,6 +7,7 @@ import pandas as pd
 from pydantic import model_validator
 
 from koppel._errors import InputError
+from koppel._notes import warned
 from koppel._schema import Count, NonNegative, Number, Parameters, field_error
 from koppel.data.fitting import fit_series, whole_years
 from koppel.data.parameters import read_values
@@ -213,7 +213,7 @@ class Inputs(Parameters):
             )
         else:
             return []
-        return _warned(text)
+        return warned(text)
 
     def _unlike_the_gas_price(self, frame: pd.DataFrame) -> list[str]:
         """Power prices follow gas, so those of 2022 on the gas of 2024 make CHP a gold mine."""
@@ -224,7 +224,7 @@ class Inputs(Parameters):
         usual = read_values("district/today")["price_eur_per_mwh"]
         if abs(power / usual - 1) <= _ALIKE:
             return []
-        return _warned(
+        return warned(
             f"your power prices average {power:.1f} EUR/MWh, but the gas price of {gas:g} EUR/MWh "
             f"is that of {TODAY}, when they averaged {usual:g}. Give gas_file or gas_eur_per_mwh"
         )
@@ -264,12 +264,7 @@ def _doubt_cents(series: pd.Series, kind: str) -> None:
     )
     if kind not in _RELEASED:
         raise InputError(text)
-    series.attrs["notes"] += _warned(f"took EUR/MWh, but {text}")
-
-
-def _warned(text: str) -> list[str]:
-    logging.getLogger("koppel.district").warning("Warning: %s", text)
-    return [f"Warning: {text}"]
+    series.attrs["notes"] += warned(f"took EUR/MWh, but {text}")
 
 
 def _by_day(series: pd.Series) -> pd.Series:

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from koppel._errors import InputError
+from koppel._notes import warning
 from koppel.data.reading._1_cells._grid import SAMPLE, Grid, filled, matches
 from koppel.data.reading._1_cells._numbers import NUMERIC
 from koppel.data.reading._1_cells._stamps import DATE
 from koppel.data.reading._2_layout._layout import Layout, find_layout
-from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask, pairs
 
 _MOST_BLOCKS = 50

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow.compute as pc
 
 from koppel._errors import InputError
+from koppel._notes import warning
 from koppel.data.reading._1_cells._grid import SAMPLE, Grid, codes, filled, matches
 from koppel.data.reading._1_cells._numbers import NUMERIC
 from koppel.data.reading._2_layout._header import TIME_WORDS, plain_row, words
-from koppel.data.reading._notes import warning
 from koppel.data.reading._units import obis_codes, units_among
 
 SUM = r"(?:\w*summe|sum|(?:\w+ |sub)?totals?|\w*gesamt)"

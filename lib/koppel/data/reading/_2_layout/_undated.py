@@ -10,13 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from koppel._errors import InputError
+from koppel._notes import warning
 from koppel.data._spans import in_words
 from koppel.data.reading._1_cells._grid import SAMPLE, Cells, Grid, all_match, matches
 from koppel.data.reading._1_cells._numbers import NUMERIC, present, without_unit
 from koppel.data.reading._1_cells._stamps import DAY_S, TIME
 from koppel.data.reading._2_layout._header import plain_row
 from koppel.data.reading._2_layout._layout import DATE_PARTS, Layout, find_layout
-from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask, step_s
 from koppel.data.reading._units import split_heading, unit_of
 from koppel.data.reading._zones import BERLIN, zone_named

@@ -3,10 +3,10 @@
 import re
 
 from koppel._errors import InputError
+from koppel._notes import warning
 from koppel.data.reading._3_table._columns import column_named
 from koppel.data.reading._3_table._formats import WEATHER_NAMES, WEATHER_UNITS
 from koppel.data.reading._3_table._table import Table
-from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, is_shared, pairs
 from koppel.data.reading._units import as_rate, kind, unit_named
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
+from koppel._notes import warning
 from koppel._schema import Array
 from koppel.data._spans import in_words
 from koppel.data.reading._1_cells._bytes import MOST_CELLS, MOST_ROWS
@@ -15,7 +16,6 @@ from koppel.data.reading._1_cells._stamps import DAY_S, HOUR_S
 from koppel.data.reading._3_table._table import Table
 from koppel.data.reading._4_time._clock import spelt, usual_step_s
 from koppel.data.reading._4_time._steps import drifting_lengths, held_lengths, lengths
-from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
+from koppel._notes import warning
 from koppel.data.reading._1_cells._stamps import DAY_S, HOUR_S
 from koppel.data.reading._3_table._table import Table
-from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask, overruled
 from koppel.data.reading._solar import onto_hours, solar_lead_h
 from koppel.data.reading._zones import BERLIN, Zone, fixed, zone_named

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
+from koppel._notes import warning
 from koppel.data._spans import in_words
 from koppel.data.reading._1_cells._stamps import DAY_S, HOUR_S
 from koppel.data.reading._3_table._table import Table
-from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, no_effect, step_s
 from koppel.data.reading._units import is_amount
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
+from koppel._notes import warning
 from koppel._schema import Array
 from koppel.data.reading._1_cells._stamps import DAY_S, HOUR_S
 from koppel.data.reading._3_table._table import Table
 from koppel.data.reading._3_table._times import START
-from koppel.data.reading._notes import warning
 
 NAMED = r"(?i)z(ä|ae)hlerstand|meter[ _]?reading|[ck]umul"
 _HINTED = (

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from koppel._notes import warning
 from koppel.data.reading._1_cells._stamps import DAY_S
 from koppel.data.reading._3_table._table import Table
-from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
+from koppel._notes import warning
 from koppel._schema import Array
 from koppel.data._spans import HOUR
 from koppel.data.reading._3_table._formats import WEATHER_UNITS
@@ -14,7 +15,6 @@ from koppel.data.reading._4_time._axis import Axis
 from koppel.data.reading._5_judge._counters import NAMED, course_of, differences, verdict_on
 from koppel.data.reading._5_judge._nights import judge_nights
 from koppel.data.reading._5_judge._sizes import judge_sizes
-from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask, no_effect
 from koppel.data.reading._units import as_rate, convert, is_amount, kind
 

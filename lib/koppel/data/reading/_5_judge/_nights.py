@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from koppel._notes import warning
 from koppel.data._spans import CLOCK, DAY, HOUR
 from koppel.data.gaps import gaps_of
 from koppel.data.reading._3_table._table import Table
-from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask
 from koppel.data.reading._units import kind
 

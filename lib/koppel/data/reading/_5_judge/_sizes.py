@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from koppel._errors import InputError
+from koppel._notes import warning
 from koppel._schema import Array
 from koppel.data.reading._3_table._table import Table
-from koppel.data.reading._notes import warning
 from koppel.data.reading._options import DataFile, ask
 from koppel.data.reading._units import as_rate, convert, kind
 

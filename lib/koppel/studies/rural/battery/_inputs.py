@@ -8,12 +8,12 @@ import pandas as pd
 from pydantic import model_validator
 
 from koppel._errors import InputError
+from koppel._notes import warned
 from koppel._schema import Count, Number, field_error
 from koppel.data._spans import HOUR, in_words, span, stamp
 from koppel.data.bdew import load_profile
 from koppel.data.fitting import fit_series, whole_years
 from koppel.data.prices import day_ahead_price
-from koppel.data.reading._notes import announce, warning
 from koppel.data.timeaxis import german_year, step_of
 from koppel.studies.rural._files import Files
 from koppel.studies.rural.battery._site import MOST_YEARS
@@ -68,16 +68,16 @@ class SiteInputs(Files):
             )
             notes += done
         if (step := step_of(index)) > _BILLED:
-            notes += _warned(
-                own["load"],
+            notes += warned(
                 f"has steps of {in_words(step)}, and the peak is taken over those. Bills use "
                 "quarter hours, whose peak is higher.",
+                own["load"].name,
             )
         if "price" in own and 0 < (mean := own["price"].mean()) < _LOW_EUR_PER_MWH:
-            notes += _warned(
-                own["price"],
+            notes += warned(
                 f"its mean is only {mean:.3g} €/MWh. If it holds ct/kWh or €/kWh, give that unit "
                 "in price_options.",
+                own["price"].name,
             )
         return site, notes
 
@@ -126,11 +126,6 @@ class SiteInputs(Files):
         if self.data == "measured" and not self.load_file:
             return day_ahead_price(_EXAMPLE_YEAR, data=self.data).rename("Day-ahead prices")
         return pd.Series(DEFAULT["price_eur_per_mwh"], index)
-
-
-def _warned(series: pd.Series, text: str) -> list[str]:
-    announce(str(series.name), [warning(text)])
-    return [f"{series.name}: {warning(text)}"]
 
 
 def _example_load(index: pd.DatetimeIndex) -> pd.Series:

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from string import Formatter
 from typing import Any, Self
 
+from koppel._notes import warning
+
 _LISTED = 8
 
 
@@ -35,7 +37,7 @@ class Notes(list[Text]):
         self.append(Text(english, german, **values))
 
     def warn(self, english: str, german: str, /, **values: Any) -> None:
-        self.add("Warning: " + english, "Warnung: " + german, **values)
+        self.add(warning(english), "Warnung: " + german, **values)
 
     def about_rows(self, lines: Any, english: str, german: str, /, **values: Any) -> None:
         """One note for all the rows with these line numbers, and none if there are none."""

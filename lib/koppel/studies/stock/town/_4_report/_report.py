@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from koppel._notes import is_warning
 from koppel.studies.stock.town._2_demand._weights import implausible
 from koppel.studies.stock.town._3_plan._national import ALL, STATISTIC
 from koppel.studies.stock.town._3_plan._study import HeatPlan
@@ -103,7 +104,7 @@ class PlanReport:
     def notes(self) -> list[str]:
         """Warnings first."""
         notes = map(self._kept, [*self._town.notes, *_findings.on_the_plan(self._town)])
-        return sorted(notes, key=lambda note: not note.startswith("Warning"))
+        return sorted(notes, key=lambda note: not is_warning(note))
 
     def stand_ins(self) -> str:
         return self._kept(_findings.stand_ins(self._town, self._peaks))
