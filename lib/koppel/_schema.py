@@ -1,7 +1,8 @@
 """Frozen, validated parameter objects whose errors name the field."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
@@ -96,6 +97,13 @@ class FieldError(InputError):
 def field_error(text: str, *path: str | int) -> FieldError:
     """The error for a validator to raise about one field."""
     return FieldError([(path, text)])
+
+
+def check_unique(field: str, names: Iterable[str]) -> None:
+    """Results must be able to tell the entries of a list apart."""
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise field_error(f"{name!r} occurs {count} times: give each its own `name`", field)
 
 
 def _problems(

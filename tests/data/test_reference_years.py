@@ -82,7 +82,7 @@ def test_the_stored_copy_is_used_and_a_damaged_one_remade(processed, monkeypatch
 def test_changed_code_replaces_the_stored_copy(processed, monkeypatch):
     afresh("Essen")
     (old,) = processed.rglob("*.parquet")
-    monkeypatch.setattr(reference_years, "_code_key", lambda: "edited")
+    monkeypatch.setattr(reference_years, "code_key", lambda _: "edited")
     afresh("Essen")
     (new,) = processed.rglob("*.parquet")
     assert new != old

@@ -3,11 +3,20 @@
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
 
 import pandas as pd
 
 from koppel._files import draft_of, keep_only
 from koppel._paths import PROCESSED
+from koppel._source import module_digest
+
+
+@cache
+def code_key(module: str) -> str:
+    """Changes with the module, what it imports from the library, or a package that computes."""
+    return " ".join([module_digest(module), *map(version, ("numpy", "pandas", "pvlib", "scipy"))])
 
 
 def stored(name: str, inputs: str | bytes, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:

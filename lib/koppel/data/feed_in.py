@@ -13,10 +13,9 @@ import numpy as np
 import pandas as pd
 
 from koppel._errors import InputError
-from koppel._source import module_digest
 from koppel.data._measured import check_year, smard_load_mw, smard_table, without_gaps
 from koppel.data._spans import CLOCK, calendar_year
-from koppel.data._stored import stored
+from koppel.data._stored import code_key, stored
 from koppel.data.parameters import read_rows, read_values
 from koppel.data.sources import source_hashes, source_path
 from koppel.data.timeaxis import german_year, resample
@@ -154,7 +153,7 @@ def _filed_mw(year: int) -> pd.DataFrame:
 
 def _workbook_mwh() -> pd.DataFrame:
     """The workbook is slow to read, so a copy is kept under a hash of its source and this code."""
-    inputs = source_hashes("measured")[f"smard-generation/{_WORKBOOK}"] + module_digest(__name__)
+    inputs = source_hashes("measured")[f"smard-generation/{_WORKBOOK}"] + code_key(__name__)
 
     def read() -> pd.DataFrame:
         columns = [smard for smard, _ in _FUELS.values()]

@@ -4,16 +4,14 @@ The stations record temperature, wind and sunshine. Irradiance is derived from t
 """
 
 from functools import cache
-from importlib.metadata import version
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
-from koppel._errors import InputError, unknown
-from koppel._source import module_digest
+from koppel._errors import InputError, check_known
 from koppel.data._spans import HOUR
-from koppel.data._stored import stored
+from koppel.data._stored import code_key, stored
 from koppel.data.gaps import fill_short_gaps
 from koppel.data.parameters import read_table, read_values
 from koppel.data.sources import check_edition, source_hashes, source_path
@@ -67,8 +65,7 @@ def recorded_weather(
     station: str, index: pd.DatetimeIndex, altitude_m: float | None = None
 ) -> Weather:
     """Any hours of the record, with the temperature of another altitude if one is given."""
-    if station not in recorded_stations().index:
-        raise InputError(unknown("station on record", station, recorded_stations().index))
+    check_known("station on record", station, recorded_stations().index)
     place = recorded_stations().loc[station].to_dict()
     hours = pd.DataFrame(_records()[station]).loc[index[0] : index[-1]].set_axis(index)
     frame = hours[_COLUMNS].copy()
@@ -94,8 +91,7 @@ def _records() -> pd.DataFrame:
         _files(),
         recorded_stations()[["number", "latitude", "longitude"]].to_csv(),
         read_values("weather/real_years"),
-        module_digest(__name__),
-        [version(package) for package in ("numpy", "pvlib")],
+        code_key(__name__),
     ]
     return stored("real-years/stations", repr(inputs), _process)
 
@@ -116,7 +112,7 @@ def _process() -> pd.DataFrame:
         gaps = np.any([frame[name].isna() for frame in filed.values()], axis=0)
         records[name] = pd.DataFrame(whole).assign(ghi=ghi, dhi=dhi, filled=gaps)
     # Rounded, so that the copy is the same on every processor.
-    return pd.concat(records, axis="columns").round(3)
+    return pd.concat(records, axis="columns", sort=True).round(3)
 
 
 def _filed(product: str, column: str, index: pd.DatetimeIndex) -> pd.DataFrame:

@@ -1,18 +1,16 @@
 """The 15 DWD test reference years 2010 (TRY), moved onto the project's time axis.
 
 The files stamp every row with an hour 1 to 24 "MEZ" (UTC+1), but use three clocks, which
-`koppel.data.reading` brings together. `docs/weather.md` gives the evidence.
+`koppel.data.reading` brings together. The chapter `weather` shows why.
 """
 
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
 
-from koppel._errors import InputError, unknown
-from koppel._source import module_digest
-from koppel.data._stored import stored
+from koppel._errors import check_known
+from koppel.data._stored import code_key, stored
 from koppel.data.parameters import read_table
 from koppel.data.sources import source_path
 from koppel.data.timeaxis import year_axis
@@ -29,7 +27,7 @@ def reference_year(station: str) -> Weather:
     """A station's mean year as hourly means in UTC, laid on the calendar of 2017."""
     source = _source(station)
     place = _stations().loc[station].to_dict()
-    inputs = _code_key().encode() + source.read_bytes()
+    inputs = code_key(__name__).encode() + source.read_bytes()
     frame = stored(f"reference-years/{source.stem}", inputs, lambda: _to_utc(station))
     frame = frame.set_axis(year_axis(TYPICAL_YEAR))
     return Weather(station, place["latitude"], place["longitude"], place["altitude_m"], frame)
@@ -50,8 +48,7 @@ def _stations() -> pd.DataFrame:
 
 
 def _source(station: str) -> Path:
-    if station not in _stations().index:
-        raise InputError(unknown("station", station, _stations().index))
+    check_known("station", station, _stations().index)
     return source_path("dwd-try-2010", f"TRY2010_{_stations()['region'][station]:02}_Jahr.dat")
 
 
@@ -59,8 +56,3 @@ def _to_utc(station: str) -> pd.DataFrame:
     from koppel.data.reading import read_weather
 
     return read_weather(_source(station)).frame.reset_index(drop=True)
-
-
-@cache
-def _code_key() -> str:
-    return " ".join([module_digest(__name__), *map(version, ("numpy", "pvlib", "scipy"))])

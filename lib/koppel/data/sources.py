@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known, unknown
 from koppel._files import draft_of
 from koppel._paths import DOWNLOADS, RAW, SHIPPED
 from koppel._scratch import scratch_folder
@@ -36,8 +36,7 @@ def source_path(name: str, file: str | None = None) -> Path:
     `KOPPEL_MIRROR`, and is otherwise downloaded. No package is imported.
     """
     register = _register()
-    if name not in register:
-        raise InputError(unknown("source", name, register))
+    check_known("source", name, register)
     source = register[name]
     files = source["sha256"]
     if file is None and len(files) == 1:

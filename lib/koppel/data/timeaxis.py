@@ -5,7 +5,7 @@ from typing import Literal, TypeVar
 import numpy as np
 import pandas as pd
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known
 from koppel._schema import Array
 from koppel.data._spans import (
     CLOCK,
@@ -118,8 +118,7 @@ def onto_axis(
     `koppel.data.fitting.fit_series` picks a year from a longer one.
     """
     name = name_of(series)
-    if align not in ("date", "weekday"):
-        raise InputError(unknown("alignment", align, ("date", "weekday")))
+    check_known("alignment", align, ("date", "weekday"))
     if shift_days % (7 if align == "weekday" else 1):
         raise InputError(f"shift_days: {shift_days} must be whole days, or weeks to keep weekdays")
     step, wanted = step_of(series.index, name), step_of(index, "the time axis")

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known
 from koppel._schema import Array
 from koppel.data.weather import Weather
 
@@ -127,8 +127,7 @@ def plane_of_array_parts(
         if not 0 <= value <= high:
             raise InputError(f"{name} must lie between 0 and {high}, not {value}")
     for name, choice, valid in (("sun", sun, _Sun), ("sky_model", sky_model, _SkyModel)):
-        if choice not in get_args(valid):
-            raise InputError(unknown(name, choice, get_args(valid)))
+        check_known(name, choice, get_args(valid))
 
     columns = ["poa_direct", "poa_sky_diffuse", "poa_ground_diffuse"]
     samples = []

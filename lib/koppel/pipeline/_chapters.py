@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known
 from koppel._parameter_cell import Parameter, read_parameters
 from koppel._paths import NOTEBOOKS, SHIPPED
 
@@ -123,8 +123,7 @@ def chapters() -> list[Notebook]:
 def chapter(name: str) -> Notebook:
     """The chapter of this name."""
     by_name = {notebook.name: notebook for notebook in chapters()}
-    if name not in by_name:
-        raise InputError(unknown("chapter", name, by_name))
+    check_known("chapter", name, by_name)
     return by_name[name]
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known
 from koppel._parameter_cell import Parameter, validate
 from koppel._typed import Listed, Numeral, check_commas, warn
 from koppel.data._mappings import read_as_written
@@ -53,8 +53,7 @@ def _sweep(fields: dict[str, Any], folder: Path) -> Sweep:
     if fields.get("format", 1) not in (1, "1"):
         raise InputError("format: this Koppel reads only format 1")
     for key in fields:
-        if key not in _KEYS:
-            raise InputError(unknown("key", key, _KEYS))
+        check_known("key", key, _KEYS)
     if not isinstance(name := fields.get("chapter"), str):
         raise InputError(
             "chapter: needs a chapter's name or a notebook; for a table, use --chapter"

@@ -6,7 +6,7 @@ import re
 from decimal import Decimal
 from pathlib import Path
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known, unknown
 from koppel._paths import PUBLISHED, SHIPPED
 from koppel.report._record import Score
 from koppel.report._tables import rounded
@@ -32,8 +32,7 @@ def read_published(study: str) -> dict[str, dict[str, str]]:
     Columns that an older working copy lacks come from the packaged table. A row without a kind is
     an example if it needs only a formula, and else a model's result.
     """
-    if study not in studies():
-        raise InputError(unknown("study", study, studies()))
+    check_known("study", study, studies())
     rows = _rows(file := PUBLISHED / f"{study}.csv")
     packaged = SHIPPED / "data" / "raw" / "published" / file.name
     is_older = any("kind" not in row for row in rows.values()) and packaged.is_file()

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known
 from koppel._schema import Array
 from koppel.data.parameters import read_rows, read_values
 from koppel.data.weather import Weather
@@ -29,8 +29,7 @@ class Coating(NamedTuple):
     def printed(cls, name: str) -> Self:
         """The paper's "std", "chrome", "tc" (thermochromic) or "paint", with its Table 4."""
         rows, names = read_rows("cases/coating_curves"), ("std", "chrome", "tc", "paint")
-        if name not in names:
-            raise InputError(unknown("coating", name, names))
+        check_known("coating", name, names)
         states = ("tc_low", "tc_high") if name == "tc" else (name, name)
         cool, hot = (
             Collector(**rows[s], flow_kg_per_m2h=_GIVEN["flow_kg_per_m2h"]) for s in states

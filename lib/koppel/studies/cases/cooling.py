@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, field_validator
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known, unknown
 from koppel._schema import Array, Efficiency, NonNegative, Parameters, Positive
 from koppel.data.parameters import read_rows, read_values
 from koppel.models.finance import annuity_factor
@@ -103,8 +103,7 @@ class Plant:
         """The cheapest design with these sizes, such as `battery_kwh=300`, fixed."""
         names = _SIZES[self.concept]
         for name, size in fixed.items():
-            if name not in names:
-                raise InputError(unknown("size", name, names))
+            check_known("size", name, names)
             if not 0 <= size < np.inf:
                 raise InputError(f"{name}: must be 0 or more, not {size}")
         cost, found = self._programme.solve(fixed)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known
 from koppel._schema import Array
 from koppel.data.calendar import clock_time
 from koppel.data.parameters import read_rows
@@ -32,8 +32,7 @@ def weather_of(
 def named_row(table: str, kind: str, name: str) -> dict[str, Any]:
     """The row of a table in `data/raw/cases/` that a user asks for by name."""
     rows = read_rows(f"cases/{table}")
-    if name not in rows:
-        raise InputError(unknown(kind, name, rows))
+    check_known(kind, name, rows)
     return rows[name]
 
 

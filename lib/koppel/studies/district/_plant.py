@@ -1,14 +1,13 @@
 """A plant: its units and its store. Read from YAML or TOML."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from koppel._errors import InputError, unknown
+from koppel._errors import check_known
 from koppel._paths import RAW
-from koppel._schema import Efficiency, NonNegative, Positive, Share, field_error
+from koppel._schema import Efficiency, NonNegative, Positive, Share, check_unique, field_error
 from koppel.data._catalogue import table
 from koppel.data._documents import Document
 from koppel.solvers._commitment import Store
@@ -85,9 +84,7 @@ def check_names(units: Sequence[Any], stores: Sequence[Any] = ()) -> None:
     """There must be a unit, and results must be able to tell the parts apart."""
     if not units:
         raise field_error("needs at least one unit", "units")
-    for name, count in Counter([STORE_NAME, *(one.name for one in (*units, *stores))]).items():
-        if count > 1:
-            raise field_error(f"{name!r} occurs {count} times: give each its own `name`", "units")
+    check_unique("units", [STORE_NAME, *(one.name for one in (*units, *stores))])
 
 
 class Plant(Document):
@@ -149,6 +146,5 @@ class Plant(Document):
 
 def concept(name: str) -> Plant:
     """One of the published `CONCEPTS`."""
-    if name not in CONCEPTS:
-        raise InputError(unknown("concept", name, CONCEPTS))
+    check_known("concept", name, CONCEPTS)
     return Plant.read(RAW / "district" / "concepts" / f"{name.replace('+', '-plus')}.yaml")

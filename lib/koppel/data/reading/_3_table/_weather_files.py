@@ -135,7 +135,7 @@ def _onto_mez(rows: pd.DataFrame, column: str, longitude: float) -> Array:
     """Move each day from the clock that most of its energy follows. Midnights are dark.
 
     Measured irradiance is the mean of the hour that ends at the stamp in true solar time, and
-    computed irradiance is centred on the stamp in MEZ. `docs/weather.md` gives the evidence.
+    computed irradiance is centred on the stamp in MEZ. The chapter `weather` shows why.
     """
     ghi = (rows["b"] + rows["d"]).to_numpy(float).reshape(-1, 24)
     flagged = (rows["ik"] == _COMPUTED).to_numpy().reshape(-1, 24)

@@ -165,8 +165,8 @@ def differences(table: Table, name: str, course: Course | None, hours: np.ndarra
         _bridge(totals, np.array(course.faults), utc_s)
         row = min(course.faults)
         text = (
-            f"{name}: left out {len(course.faults):,} readings that break the running total, the "
-            f"first {table.values[name].iloc[row]:g} in line {lines[row]}"
+            f"{name}: left out {len(course.faults):,} of the readings for breaking the running "
+            f"total, the first {table.values[name].iloc[row]:g} in line {lines[row]}"
         )
         table.notes.append(warning(text))
 

@@ -1,16 +1,13 @@
 """Irradiance on planes. That of the reference years is kept on disk, as every chapter needs it."""
 
 from collections.abc import Sequence
-from functools import cache
-from importlib.metadata import version
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from koppel._schema import Array
-from koppel._source import module_digest
-from koppel.data._stored import stored
+from koppel.data._stored import code_key, stored
 from koppel.data.reference_years import reference_year, stations
 from koppel.data.weather import Weather
 from koppel.models.irradiance import plane_of_array
@@ -29,11 +26,6 @@ def sunlight(
     if not (planes and weather.name in names and weather is reference_year(weather.name)):
         return make().to_numpy().T
     place = (weather.latitude, weather.longitude, weather.altitude_m)
-    inputs = repr([_code_key(), place, list(planes)]).encode()
+    inputs = repr([code_key(__name__), place, list(planes)]).encode()
     inputs += np.ascontiguousarray(weather.frame[["ghi", "dhi"]], float).tobytes()
     return stored(f"sunlight/{sun}{names.index(weather.name)}", inputs, make).to_numpy().T
-
-
-@cache
-def _code_key() -> str:
-    return " ".join([module_digest(__name__), *map(version, ("numpy", "pandas", "pvlib"))])

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
-from importlib.metadata import version
 from itertools import product
 from math import prod
 from typing import Any, Literal
@@ -11,11 +10,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from koppel._errors import InputError, unknown
+from koppel._errors import check_known
 from koppel._paths import RAW, SHIPPED
 from koppel._schema import Array, NonNegative, Parameters, Positive
-from koppel._source import module_digest
-from koppel.data._stored import stored
+from koppel.data._stored import code_key, stored
 from koppel.data.parameters import read_rows, read_table, read_values
 from koppel.data.real_years import recorded_stations, recorded_weather
 from koppel.data.reference_years import reference_year
@@ -129,8 +127,7 @@ def pv_system(cell: str, mounting: str, losses: str) -> PvSystem:
 
     def row(table: str, name: str) -> dict[str, Any]:
         rows = read_rows(f"stock/{table}")
-        if name not in rows:
-            raise InputError(unknown(f"row of {table}", name, rows))
+        check_known(f"row of {table}", name, rows)
         return rows[name]
 
     return PvSystem(
@@ -200,7 +197,7 @@ _TABLES_AT_IMPORT = _tables_digest()
 @cache
 def _usual_factors() -> pd.DataFrame:
     """The default fleet's, kept on disk, as every chapter needs them."""
-    code = [module_digest(__name__), *map(version, ("numpy", "pandas", "pvlib", "scipy"))]
+    code = code_key(__name__)
     inputs = repr([code, _TABLES_AT_IMPORT, _tables_digest(), _VALUES, source_hashes()])
     factors = stored("feed-in/fleet", inputs, lambda: capacity_factors().reset_index(drop=True))
     return factors.set_axis(year_axis(TYPICAL_YEAR))

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import pandas as pd
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known, unknown
 from koppel._schema import Count, Number, Parameters, Share, field_error
 from koppel.data._places import distance_km, unlikeness_km
 from koppel.data.parameters import read_table
@@ -101,10 +101,8 @@ def study_sites(
     the thinly settled North-East 35 % and the zone of North Rhine-Westphalia 12 %; "corrected"
     puts the same six shares in the order of the zones' dwellings.
     """
-    if selection not in ("three", "all"):
-        raise InputError(unknown("selection of sites", selection, ("three", "all")))
-    if zone_shares not in ("corrected", "printed"):
-        raise InputError(unknown("zone_shares", zone_shares, ("corrected", "printed")))
+    check_known("selection of sites", selection, ("three", "all"))
+    check_known("zone_shares", zone_shares, ("corrected", "printed"))
     sites = site_table()
     if selection == "three":
         sites = sites[sites["among_three"]]

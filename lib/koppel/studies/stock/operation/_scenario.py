@@ -1,14 +1,12 @@
 """A scenario: the stock, its heat supply and the power system. Read from YAML or TOML."""
 
-from collections import Counter
-from collections.abc import Iterable
 from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known, unknown
 from koppel._paths import RAW
-from koppel._schema import Count, Efficiency, NonNegative, Share, field_error
+from koppel._schema import Count, Efficiency, NonNegative, Share, check_unique, field_error
 from koppel.data._documents import Document
 from koppel.data.parameters import read_rows
 from koppel.studies.stock.climate.feed_in import FeedIn
@@ -171,7 +169,7 @@ class Scenario(Document):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         for field in ("supply", "buildings", "sites", "plants", "fuels"):
-            _check_unique(field, (item.name for item in getattr(self, field) or ()))
+            check_unique(field, (item.name for item in getattr(self, field) or ()))
         if self.buildings is not None and self.refurbishment_progress is not None:
             raise field_error("applies to the standard stock only", "refurbishment_progress")
         _check_sum(sum(site.share for site in self.sites), "sites")
@@ -217,8 +215,7 @@ class Scenario(Document):
 
 def variant(name: str) -> Scenario:
     """One of the published `VARIANTS`."""
-    if name not in VARIANTS:
-        raise InputError(unknown("variant", name, VARIANTS))
+    check_known("variant", name, VARIANTS)
     return Scenario.read(RAW / "stock" / "variants" / f"{name}.yaml")
 
 
@@ -237,12 +234,6 @@ def in_todays_houses(scenario: Scenario) -> Scenario:
 
     supply = [renewed(system) for system in scenario.supply]
     return scenario.replace(buildings="today", refurbishment_progress=None, supply=supply)
-
-
-def _check_unique(field: str, names: Iterable[str]) -> None:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise field_error(f"{name!r} occurs {count} times: give each its own `name`", field)
 
 
 def _check_sum(total: float, field: str, whose: str = "") -> None:

@@ -6,7 +6,7 @@ The measured edition has the report's 2012. The standard one has reference years
 from functools import cache
 from typing import Literal
 
-from koppel._errors import InputError, unknown
+from koppel._errors import check_known
 from koppel.data.sources import check_edition
 from koppel.studies.stock.climate.feed_in import FeedIn, shapes
 from koppel.studies.stock.climate.sites import real_sites
@@ -40,8 +40,7 @@ def reported_variant(name: str, data: str) -> Scenario:
 def reported_days(season: Literal["winter", "summer"], data: str) -> slice:
     """The positions of the report's 101 hours, or of days like them in the reference years."""
     check_edition(data)
-    if season not in FIRST_HOUR:
-        raise InputError(unknown("season", season, FIRST_HOUR))
+    check_known("season", season, FIRST_HOUR)
     if data != "measured":
         return window(season)
     start = FIRST_HOUR[season] - 1 + _LEAP_DAY_H[season]

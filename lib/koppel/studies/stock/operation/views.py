@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from koppel._errors import InputError, unknown
+from koppel._errors import check_known
 from koppel.studies.stock.climate.sites import Site, site_weather, study_sites
 from koppel.studies.stock.operation._result import Result
 
@@ -86,8 +86,7 @@ def window(season: Literal["winter", "summer"], sites: Sequence[Site] = ()) -> s
     the days of January and February, or of 20 May to 30 June, in which the hourly mean of the
     `sites` (by default the three) stays closest to that temperature, by least squares.
     """
-    if season not in _SEASONS:
-        raise InputError(unknown("season", season, _SEASONS))
+    check_known("season", season, _SEASONS)
     first, last, sought_c = _SEASONS[season]
     weathers = [site_weather(site) for site in sites or study_sites("three")]
     index = weathers[0].index

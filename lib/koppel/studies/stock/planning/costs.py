@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, field_validator, model_validator
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known, unknown
 from koppel._paths import RAW
 from koppel._schema import NonNegative, Positive, field_error
 from koppel.data.parameters import read_table, read_values
@@ -125,8 +125,7 @@ def annual_prices(
     """
     table, positions = _prices() if table is None else table, positions or {}
     for group, position in positions.items():
-        if group not in GROUPS:
-            raise InputError(unknown("group of prices", group, GROUPS))
+        check_known("group of prices", group, GROUPS)
         if not -1 <= position <= 1:
             raise InputError(f"{group}: must lie between -1 and 1, not {position}")
     if not 0 <= interest < 1:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from koppel._errors import InputError, unknown
+from koppel._errors import InputError, check_known, unknown
 from koppel._paths import RAW
 from koppel._schema import Count, NonNegative, Positive, field_error
 from koppel.data.parameters import read_rows, read_values
@@ -147,8 +147,7 @@ def town_scenario(
     Rows that differ only in name, area and count are simulated as one type. Each type is drawn
     with several sets of occupants, the same in both states, so that their peaks do not coincide.
     """
-    if state not in ("today", "plan"):
-        raise InputError(unknown("state", state, ("today", "plan")))
+    check_known("state", state, ("today", "plan"))
     groups = defaultdict[tuple, list[Block]](list)
     for block in (block for block in blocks if block.count):
         alike = block.model_dump(exclude={"name", "living_area_m2", "count"})
