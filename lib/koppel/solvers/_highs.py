@@ -30,15 +30,18 @@ class NoSolutionError(SolverError):
     """The model is infeasible or unbounded."""
 
 
-def solve(model: "linopy.Model", *, time_limit_s: float | None = None, gap: float = 1e-4) -> Proof:
+def solve(
+    model: "linopy.Model", *, time_limit_s: float | None = None, gap: float = 1e-4, **options: Any
+) -> Proof:
     """Solve silently on one thread, to the relative `gap` if there are integer variables.
 
-    Anything short of a proven optimum is a `SolverError`.
+    Further `options` go to HiGHS. Anything short of a proven optimum is a `SolverError`.
     """
-    limit: dict[str, Any] = {} if time_limit_s is None else {"time_limit": float(time_limit_s)}
+    if time_limit_s is not None:
+        options["time_limit"] = float(time_limit_s)
     with _quiet(), _own_threads():
         _, condition = model.solve(
-            "highs", io_api="direct", output_flag=False, threads=1, mip_rel_gap=gap, **limit
+            "highs", io_api="direct", output_flag=False, threads=1, mip_rel_gap=gap, **options
         )
     require_optimum(condition.replace("_", " "))
     info = model.solver_model.getInfo()
