@@ -17,9 +17,12 @@ def hourly_panels(frame: pd.DataFrame, *, title: str, x_title: str) -> alt.VConc
     """
     panels = list(frame.groupby("panel", sort=False))
     first, last = float(frame["hour"].min()), float(frame["hour"].max())
+    days = [hour for hour in range(int(first), int(last) + 1) if hour % 24 == 0]
     charts = []
     for position, (name, panel) in enumerate(panels, start=1):
         axis = alt.Axis(format="d", title=x_title if position == len(panels) else None)
+        if 2 < len(days) < 15:  # so that a reader can tell day from night
+            axis["values"] = days
         x = alt.X("hour:Q", axis=axis, scale=alt.Scale(domain=[first, last], nice=False))
         charts.append(_panel(panel, str(name), x))
     return alt.vconcat(*charts, spacing=6, title=title).resolve_scale(color="independent")

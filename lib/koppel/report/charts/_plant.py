@@ -11,7 +11,7 @@ def monthly_energy(heat_mw: pd.DataFrame, power_mw: pd.DataFrame) -> alt.VConcat
 
     def months(hourly: pd.DataFrame, title: str) -> alt.Chart:
         local = pd.DatetimeIndex(hourly.index).tz_convert("Etc/GMT-1")
-        gwh = hourly.groupby(local.strftime("%m")).sum().rename_axis("Month") / 1000
+        gwh = hourly.groupby(local.month).sum().rename_axis("Month") / 1000
         return stacked_bars(gwh, title=title).properties(height=170)
 
     return months(heat_mw, "Heat, GWh") & months(power_mw, "Electricity sold, GWh")
