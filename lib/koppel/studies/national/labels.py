@@ -1,6 +1,6 @@
 """Words for components, and for the headings of tables, whose files keep the released names."""
 
-__all__ = ["TABLE_LABELS", "label"]
+__all__ = ["TABLE_LABELS"]
 
 _WORDS = {
     "lt": "low-temperature",
