@@ -23,3 +23,11 @@ def test_a_digest_follows_imports_and_nothing_else(edited, tmp_path, monkeypatch
     (package / edited).write_text(FILES[edited] + "\nX = 1")
     assert (_source.module_digest("koppel.top") == module) == (edited == "aside.py")
     assert _source.library_digest() != library
+
+
+def test_the_librarys_tables_of_words_count_as_its_source(tmp_path, monkeypatch):
+    monkeypatch.setattr(_source, "PACKAGE", tmp_path)
+    (tmp_path / "german.toml").write_text('Heat = "Hitze"')
+    before = _source.library_digest()
+    (tmp_path / "german.toml").write_text('Heat = "Heizung"')
+    assert _source.library_digest() != before

@@ -24,7 +24,7 @@ def module_digest(module: str) -> str:
 
 def library_digest() -> str:
     """Hash of the whole library's source."""
-    return _digest(PACKAGE.rglob("*.py"))
+    return _digest([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.toml")])
 
 
 def _digest(files: Iterable[Path]) -> str:

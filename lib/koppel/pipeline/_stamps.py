@@ -87,7 +87,8 @@ def _sources(without: list[Path]) -> dict[str, str]:
 
 @cache
 def _all_sources() -> dict[str, str]:
-    files = [*PACKAGE.rglob("[!.]*.py"), *raw_files(), ROOT / "requirements.lock"]
+    code = [*PACKAGE.rglob("[!.]*.py"), *PACKAGE.rglob("[!.]*.toml")]
+    files = [*code, *raw_files(), ROOT / "requirements.lock"]
     files = [f for f in files if f != INDEX and not f.is_relative_to(_SITE)]
     # Each run's own page is made of these.
     page = [*_SITE.glob("static/site.*"), *PACKAGE.glob("report/_answer/*.html")]
