@@ -112,9 +112,10 @@ def test_a_sign_is_not_taken_for_an_empty_cell(register, column):
 
 def test_a_sign_can_be_given_a_meaning(register, tmp_path):
     (words := tmp_path / "words.csv").write_text("word;meaning\n✓;yes\n✗;no\n", "utf-8")
-    lines = ["Fläche;Heizung;Sanierung", *(f"100;Gas;{sign}" for sign in ("✓", "✗", "", "?"))]
+    empty = ["", "?", "…", "\N{MINUS SIGN}", "\N{HYPHEN}"]
+    lines = ["Fläche;Heizung;Sanierung", *(f"100;Gas;{sign}" for sign in ("✓", "✗", *empty))]
     rows = register(*lines, words_file=words).rows
-    assert rows["planned_standard"].tolist() == ["refurbished", "no", "", ""]
+    assert rows["planned_standard"].tolist() == ["refurbished", "no", *[""] * len(empty)]
 
 
 def test_system_and_carrier_complete_each_other(register):

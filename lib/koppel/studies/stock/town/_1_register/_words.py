@@ -56,7 +56,7 @@ class _Word(Row):
 
 def _folded(word: str) -> str:
     """A sign such as a tick is a word too, but dashes and question marks stand for none."""
-    return fold(word) or word.strip("-–—_?./* ")
+    return fold(word) or re.sub(r"[-\u2010-\u2015\u2212_?.…/*\s]", "", word)
 
 
 def read_words(file: str | Path | None) -> dict[str, str]:
