@@ -31,7 +31,8 @@ def test_markup_in_a_parameter_is_shown_and_not_run(browser, tmp_path):
     parameters = nbformat.v4.new_code_cell(
         'label: str = ""  # any', metadata={"tags": ["parameters"]}
     )
-    cells = [nbformat.v4.new_markdown_cell("# Own"), parameters, nbformat.v4.new_code_cell(CODE)]
+    title, section = map(nbformat.v4.new_markdown_cell, ("# Own", "## Results"))
+    cells = [title, parameters, section, nbformat.v4.new_code_cell(CODE)]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), source := tmp_path / "own.ipynb")
     run(Notebook(source), {"label": LABEL}, tmp_path / "run")
     write_site([Entry("own", LABEL, source, tmp_path / "run", "mine")], tmp_path / "site")
