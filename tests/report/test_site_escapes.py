@@ -48,6 +48,7 @@ def test_markup_in_a_parameter_is_shown_and_not_run(browser, tmp_path):
         assert page.locator("#bad, main a[href='x.html']").count() == 0
     expect(page.locator("td").first).to_have_text(LABEL)
     page.goto((tmp_path / "site" / "site-search.html").as_uri() + "?q=onerror")
-    expect(page.locator("#hits li", has_text="Chapters")).to_contain_text("<img id=bad")
+    hits = page.locator("#hits li", has_text="Chapters")
+    expect(hits).to_contain_text(["<img id=bad"] * 2)  # the opening and the section
     assert page.locator("#bad").count() == 0
     assert [url for url in asked if not url.startswith((tmp_path.as_uri(), "data:"))] == []
