@@ -16,7 +16,7 @@ ELSEWHERE = ("fetch dwd", "weather-2012", "--scheduler", "methanol")
 COMMANDS = {
     re.sub(r"\s+#.*", "", line)
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    for line in re.findall(r"^koppel .*", page.read_text("utf-8"), re.M)
+    for line in re.findall(r"^koppel .*", page.read_text("utf-8").replace("\\\n", ""), re.M)
     if not any(part in line for part in ELSEWHERE)
 }
 

@@ -39,6 +39,7 @@ def own_files(tmp_path, monkeypatch, examples):
     series = {
         "load.csv": load.rename("load_kw"),
         "pv.csv": sun.rename("pv_kw"),
+        "roof.csv": sun.where(sun > 0).rename("pv_kw"),
         "cooling.csv": (sun / 5).rename("load_kw"),
         "heat.csv": (load / 30).rename("heat_mw"),
         "smard.csv": pd.Series(
